@@ -1,0 +1,30 @@
+/** Where one page stands among all. Past the end, it describes the last page. */
+export class Pager {
+  readonly totalEntries: number;
+  readonly entriesPerPage: number;
+  readonly currentPage: number;
+  readonly entriesOnThisPage: number;
+  readonly firstPage: number = 1;
+  readonly lastPage: number;
+  /** The number of this page's first entry, counting from 1; 0 if there are none. */
+  readonly first: number;
+  /** The number of this page's last entry; 0 if there are none. */
+  readonly last: number;
+  readonly previousPage: number | null;
+  readonly nextPage: number | null;
+  /** How many entries come before this page. */
+  readonly skipped: number;
+
+  constructor(totalEntries: number, entriesPerPage: number, page: number) {
+    this.totalEntries = totalEntries;
+    this.entriesPerPage = entriesPerPage;
+    this.lastPage = Math.max(1, Math.ceil(totalEntries / entriesPerPage));
+    this.currentPage = Math.min(page, this.lastPage);
+    this.skipped = (this.currentPage - 1) * entriesPerPage;
+    this.entriesOnThisPage = Math.min(entriesPerPage, totalEntries - this.skipped);
+    this.first = totalEntries === 0 ? 0 : this.skipped + 1;
+    this.last = this.skipped + this.entriesOnThisPage;
+    this.previousPage = this.currentPage > 1 ? this.currentPage - 1 : null;
+    this.nextPage = this.currentPage < this.lastPage ? this.currentPage + 1 : null;
+  }
+}

@@ -1,0 +1,102 @@
+type Action = () => unknown;
+
+/** What the loop needs to know of one turn. */
+export interface Turn {
+  escaped: boolean;
+  /** The async actions that have been started, as one promise. */
+  pending: Promise<unknown> | undefined;
+}
+
+/** Where a loop of `each` stands. Its methods chain, and their actions run one after another. */
+export class Each<Set = unknown> {
+  /** The row's place, counting from 0. */
+  readonly index: number;
+  readonly isLast: boolean;
+  /** The resultset that `each` was called on. */
+  readonly resultset: Set;
+  readonly #turn: Turn;
+
+  constructor(resultset: Set, index: number, isLast: boolean, turn: Turn) {
+    this.resultset = resultset;
+    this.index = index;
+    this.isLast = isLast;
+    this.#turn = turn;
+  }
+
+  /** The row's place, counting from 1. */
+  get count(): number {
+    return this.index + 1;
+  }
+
+  get isFirst(): boolean {
+    return this.index === 0;
+  }
+
+  get isNotFirst(): boolean {
+    return this.index !== 0;
+  }
+
+  /** By `count`, so the first row is odd. */
+  get isOdd(): boolean {
+    return this.count % 2 === 1;
+  }
+
+  get isEven(): boolean {
+    return this.count % 2 === 0;
+  }
+
+  /** Ends the loop after this row. */
+  escape(): this {
+    this.#turn.escaped = true;
+    return this;
+  }
+
+  first(action: (each: this) => unknown, otherwise?: (each: this) => unknown): this {
+    return this.if(this.isFirst, action, otherwise);
+  }
+
+  notFirst(action: (each: this) => unknown, otherwise?: (each: this) => unknown): this {
+    return this.if(this.isNotFirst, action, otherwise);
+  }
+
+  last(action: (each: this) => unknown, otherwise?: (each: this) => unknown): this {
+    return this.if(this.isLast, action, otherwise);
+  }
+
+  odd(action: (each: this) => unknown, otherwise?: (each: this) => unknown): this {
+    return this.if(this.isOdd, action, otherwise);
+  }
+
+  even(action: (each: this) => unknown, otherwise?: (each: this) => unknown): this {
+    return this.if(this.isEven, action, otherwise);
+  }
+
+  /** Runs `action` if `test` holds, else `otherwise`. The test may be a function, and async. */
+  if(
+    test:
+      ((each: this) => unknown) | object | string | number | bigint | boolean | null | undefined,
+    action: (each: this) => unknown,
+    otherwise?: (each: this) => unknown,
+  ): this {
+    const choose = (holds: unknown): unknown => (holds ? action : otherwise)?.(this);
+    this.#enqueue(() => {
+      const holds: unknown = typeof test === 'function' ? test(this) : test;
+      return isThenable(holds) ? holds.then(choose) : choose(holds);
+    });
+    return this;
+  }
+
+  #enqueue(action: Action): void {
+    const turn = this.#turn;
+    const result = turn.pending ? turn.pending.then(action) : action();
+    if (!isThenable(result)) return;
+    // The action may itself have started others.
+    turn.pending = Promise.all([turn.pending, result]);
+    // The loop awaits it, but perhaps only after the callback has awaited something else.
+    turn.pending.catch(() => {});
+  }
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+}

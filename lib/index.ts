@@ -1,0 +1,39 @@
+export { type ErrorCode, type ErrorDetails, ResultSetError } from './errors.js';
+export { ident, type Sql, sql } from './query/sql.js';
+export { ResultSet } from './resultset/resultset.js';
+export { Row } from './row/row.js';
+export {
+  array,
+  bigint,
+  blob,
+  boolean,
+  custom,
+  date,
+  datetime,
+  decimal,
+  enumOf,
+  integer,
+  json,
+  real,
+  text,
+  uuid,
+} from './schema/columns.js';
+export { defineSchema } from './schema/define.js';
+export { belongsTo, hasMany, hasOne, manyToMany, mightHave } from './schema/relationships.js';
+export { table, view } from './schema/table.js';
+export { Storage } from './storage/storage.js';
+
+export type { Awaitable } from './awaitable.js';
+export type { Values } from './objects.js';
+export type { ColumnSet } from './resultset/column-set.js';
+export type { RowIterator } from './resultset/iterator.js';
+export type { Column } from './schema/column-types.js';
+export type { Context, Database, ResultSetOf, RowOf } from './schema/database.js';
+export type { ResultClass, ResultSource } from './schema/result-source.js';
+export type { Table } from './schema/table.js';
+export type { ConnectOptions } from './storage/options.js';
+export type { RecordStream, Statement, StatementResult } from './storage/statement.js';
+export type { QueryEvent } from './storage/tracer.js';
+export type { TransactionOptions } from './storage/transactions.js';
+export type { AnyAttributes, Refined } from './types/attributes.js';
+export type { AnyCondition, Condition } from './types/conditions.js';

@@ -1,0 +1,159 @@
+import { fail } from '../errors.js';
+import type { ColumnType } from '../schema/column-types.js';
+import type { Source } from '../schema/source.js';
+import { accept, failToWrite, type Purpose, type Subject } from '../schema/values.js';
+import { type Convert, type Dialect, quoteName } from './dialect.js';
+import { type Bound, Unavailable } from './nodes.js';
+import { MARK } from './sql-text.js';
+
+/** The database that SQL is written for. */
+export interface Target {
+  readonly dialect: Dialect;
+  /** The connect option `schemas`: real names of database schemas, by declared name. */
+  readonly schemas: ReadonlyMap<string, string | null>;
+}
+
+/** How one bound value gets from a request to the driver. */
+export interface Binder {
+  readonly bound: Bound;
+  readonly encode: Convert;
+  readonly subject: Subject;
+  /** What is bound for null. */
+  readonly ifNull: unknown;
+}
+
+export interface Compiled {
+  readonly sql: string;
+  readonly binders: readonly Binder[];
+  /** The sources that it names. */
+  readonly sources: readonly string[];
+}
+
+export function bind(binders: readonly Binder[], values: readonly unknown[]): unknown[] {
+  return binders.map(({ bound, encode, subject, ifNull }) => {
+    const value = bound.slot === null ? bound.value : values[bound.slot];
+    if (value instanceof Unavailable) value.fail();
+    try {
+      return value === null ? ifNull : encode(value);
+    } catch (error) {
+      return failToWrite(error, subject, value);
+    }
+  });
+}
+
+/** Checks a value against a type, and encodes it. */
+export function encoderFor(dialect: Dialect, type: ColumnType | null, purpose: Purpose): Convert {
+  const encode = dialect.encoder(type);
+  return type ? (value) => encode(accept(type, value, purpose)) : encode;
+}
+
+/** A table's database schema, if any, and its own name, unquoted. */
+export function splitTableName(target: Target, name: string): [string | undefined, string] {
+  const dot = name.indexOf('.');
+  if (dot < 0) return [undefined, name];
+  const declared = name.slice(0, dot);
+  const schema = target.schemas.has(declared) ? target.schemas.get(declared) : declared;
+  return [schema || undefined, name.slice(dot + 1)];
+}
+
+export function tableName(target: Target, source: Source): string {
+  const parts = splitTableName(target, source.table.name);
+  return parts.flatMap((part) => (part === undefined ? [] : quoteName(part))).join('.');
+}
+
+/** The state of writing one statement. */
+export class Compiler {
+  readonly target: Target;
+  readonly dialect: Dialect;
+  /** How many fragments of a user's SQL have been written. */
+  fragments = 0;
+  readonly #binders: Binder[] = [];
+  readonly #sources = new Set<string>();
+  readonly #shortNames = new Map<string, string>();
+  /** Aliases of subqueries that would hide a table which they refer to, by the query they are in. */
+  readonly #renamed: Map<object, Set<string>>;
+  #mustRepeat = false;
+
+  private constructor(target: Target, renamed: Map<object, Set<string>>) {
+    this.target = target;
+    this.dialect = target.dialect;
+    this.#renamed = renamed;
+  }
+
+  /** Runs `write` until no alias hides another, and numbers the placeholders of its SQL. */
+  static compile<Written extends { readonly sql: string }>(
+    target: Target,
+    write: (compiler: Compiler) => Written,
+  ): Written & Compiled {
+    const renamed = new Map<object, Set<string>>();
+    for (;;) {
+      const compiler = new Compiler(target, renamed);
+      const written = write(compiler);
+      if (!compiler.#mustRepeat) return { ...written, ...compiler.#finish(written.sql) };
+    }
+  }
+
+  /** A placeholder. It is numbered at the end, so SQL may be put together in any order. */
+  placeholder(bound: Bound, encode: Convert, subject: Subject, ifNull: unknown = null): string {
+    return `${MARK}${this.#binders.push({ bound, encode, subject, ifNull }) - 1}${MARK}`;
+  }
+
+  /** A placeholder for a value that is compared with one of the given type. */
+  operand(bound: Bound, type: ColumnType | null, subject: Subject): string {
+    const encode = encoderFor(this.dialect, type, 'compare');
+    return this.dialect.operand(this.placeholder(bound, encode, subject), type);
+  }
+
+  table(source: Source): string {
+    this.mention(source);
+    return tableName(this.target, source);
+  }
+
+  mention(source: Source): void {
+    this.#sources.add(source.name);
+  }
+
+  /** A name of our own choosing, made unique where the database would cut it short. */
+  shortName(name: string): string {
+    if (Buffer.byteLength(name) <= this.dialect.nameLimit) return name;
+    if (!this.#shortNames.has(name)) {
+      this.#shortNames.set(name, `${[...name].slice(0, 12).join('')}~${this.#shortNames.size}`);
+    }
+    return this.#shortNames.get(name)!;
+  }
+
+  name(name: string): string {
+    return quoteName(this.shortName(name));
+  }
+
+  alias(query: object, alias: string): string {
+    const index = this.#renamed.get(query)?.has(alias) && [...this.#renamed.keys()].indexOf(query);
+    return this.name(typeof index === 'number' ? `${alias}~${index}` : alias);
+  }
+
+  rename(query: object, alias: string): void {
+    this.#renamed.set(query, (this.#renamed.get(query) ?? new Set<string>()).add(alias));
+    this.#mustRepeat = true;
+  }
+
+  #finish(marked: string): Compiled {
+    const { dialect } = this;
+    const binders: Binder[] = [];
+    const positions = new Map<string, number>();
+    const pieces = marked.split(MARK).map((piece, index) => {
+      if (index % 2 === 0) return piece;
+      if (!dialect.supports.numberedPlaceholders || !positions.has(piece)) {
+        positions.set(piece, binders.push(this.#binders[Number(piece)]!));
+      }
+      return dialect.placeholder(positions.get(piece)!);
+    });
+    if (binders.length > dialect.parameterLimit) {
+      fail(
+        'LIMIT_EXCEEDED',
+        `The statement has ${binders.length} bound values, and ${dialect.name} takes at most ` +
+          `${dialect.parameterLimit}. A list under "in" counts as one value, however long.`,
+      );
+    }
+    return { sql: pieces.join(''), binders, sources: [...this.#sources] };
+  }
+}

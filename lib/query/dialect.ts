@@ -1,0 +1,105 @@
+import type { ColumnType } from '../schema/column-types.js';
+
+/** Turns a non-null value into another form, or throws a Refusal. */
+export type Convert = (value: unknown) => unknown;
+
+export type LockMode = 'update' | 'shared' | { readonly sql: string };
+
+export interface TransactionMode {
+  readonly isolation?: 'read committed' | 'repeatable read' | 'serializable' | undefined;
+  readonly readOnly?: boolean | undefined;
+}
+
+/** What `deploy` needs to know of a column. */
+export interface ColumnDefinition {
+  readonly type: ColumnType;
+  readonly autoIncrement: boolean;
+  /** It is the whole of the primary key. */
+  readonly isPrimaryKey: boolean;
+}
+
+/** How a database spells SQL and values. A dialect does no I/O: that is a driver's work. */
+export interface Dialect {
+  readonly name: string;
+  /** The most bound values that one statement may have. */
+  readonly parameterLimit: number;
+  /** The most bytes of a name that the database keeps. */
+  readonly nameLimit: number;
+  readonly supports: {
+    /** A placeholder may stand twice for the same value. */
+    readonly numberedPlaceholders: boolean;
+    /** NULL sorts as the greatest value unless told otherwise. */
+    readonly nullsSortHigh: boolean;
+    /** A foreign key is added to a table that exists, not written into CREATE TABLE. */
+    readonly addingForeignKeys: boolean;
+    readonly creatingSchemas: boolean;
+  };
+
+  /** The placeholder of the nth bound value, from 1. */
+  placeholder(position: number): string;
+  /** From the value that a row holds to the one that is bound. Null is the type of `sql` values. */
+  encoder(type: ColumnType | null): Convert;
+  /** From a stored value to the one that a row holds. */
+  decoder(type: ColumnType): Convert;
+  /** How to select an expression so that the driver loses nothing of its value. */
+  readable(sql: string, type: ColumnType | null): string;
+  /** How to write a placeholder that is compared with, or stands beside, a value of this type. */
+  operand(placeholder: string, type: ColumnType | null): string;
+
+  /** A test for membership in a list, which is bound as one value so that its length is no shape. */
+  inList(left: string, placeholder: string, type: ColumnType | null, negated: boolean): string;
+  /** From a list of encoded values to the one that is bound. */
+  listEncoder(type: ColumnType | null): (values: unknown[]) => unknown;
+
+  /** A test against a LIKE pattern, in which a backslash escapes. */
+  like(left: string, pattern: string, options: LikeOptions): string;
+  /** From a LIKE pattern to the one that is bound. */
+  likePattern(pattern: string, ignoreCase: boolean): string;
+
+  /** A call of one of the known functions; `type` is that of the first operand. */
+  call(
+    name: string,
+    operands: readonly string[],
+    type: ColumnType | null,
+    distinct: boolean,
+  ): string;
+  limit(rows: string | undefined, offset: string | undefined): string;
+  lock(mode: LockMode, alias: string): string;
+  /** For an upsert: a condition to put in DO UPDATE, and an expression that is true of a new row. */
+  readonly upsert: { readonly onUpdate: string | undefined; readonly wasInserted: string };
+
+  /** The statements that start a transaction, and those that follow its end. */
+  transaction(mode: TransactionMode): { begin: readonly string[]; after: readonly string[] };
+  explain(sql: string): string;
+
+  /**
+   * A column's type in CREATE TABLE, and whether that text declares the primary key too. Nothing, if
+   * the database cannot make such a column fill itself.
+   */
+  columnType(column: ColumnDefinition): { sql: string; declaresPrimaryKey?: boolean } | undefined;
+  /** An encoded value as a literal, for DDL, where nothing can be bound. */
+  literal(value: unknown): string;
+  /** The part of CREATE INDEX that names the index and its table. All three names are quoted. */
+  indexOn(index: string, schema: string | undefined, table: string): string;
+  /** How a foreign key names the table that it refers to. */
+  referenceTo(schema: string | undefined, table: string): string;
+}
+
+export interface LikeOptions {
+  readonly ignoreCase: boolean;
+  /** The pattern went through `likePattern`; otherwise it is an expression. */
+  readonly bound: boolean;
+  readonly type: ColumnType | null;
+}
+
+export function quoteName(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+export function quoteText(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`;
+}
+
+export function plainCall(name: string, operands: readonly string[], distinct: boolean): string {
+  return `${name}(${distinct ? 'DISTINCT ' : ''}${operands.join(', ') || '*'})`;
+}

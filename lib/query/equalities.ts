@@ -1,0 +1,51 @@
+import { Bound, type Condition, itemsOf, type Query, Unavailable } from './nodes.js';
+import { currentAlias } from './derive.js';
+import { optionsOf } from './relationship-options.js';
+
+/** The values that every row of a query is known to have, by column. */
+export function equalitiesOf(query: Query): Map<string, unknown> {
+  const { from, owner, source } = query;
+  const known = from?.kind === 'select' ? equalitiesOf(from.query) : new Map<string, unknown>();
+  const relationship = from?.kind === 'hop' ? from.relationship : owner?.relationship;
+  const declared = relationship && optionsOf(relationship).where;
+
+  const alias = query.where || declared ? `${currentAlias(query)}.` : 'me.';
+  const gather = (condition: Condition): void => {
+    if (condition.kind === 'and') return condition.parts.forEach(gather);
+    if (!('column' in condition)) return;
+    const prefix = ['me.', alias].find((candidate) => condition.column.startsWith(candidate));
+    const name = condition.column.slice(prefix?.length);
+    if (!source.columnsByName.has(name)) return;
+    if (condition.kind === 'null' && !condition.negated) known.set(name, null);
+    if (
+      condition.kind === 'compare' &&
+      condition.operator === '=' &&
+      condition.operand instanceof Bound
+    ) {
+      known.set(name, condition.operand.value);
+    }
+  };
+  if (declared) gather(declared);
+  itemsOf(query.where).forEach(gather);
+  for (const [name, value] of foreignKeysOf(query)) known.set(name, value);
+  return known;
+}
+
+/** The values that tie the rows of a query to the one parent that it was reached from. */
+export function foreignKeysOf({ from, owner }: Query): [string, unknown][] {
+  if (from?.kind === 'select') return foreignKeysOf(from.query);
+  if (owner && !owner.batch && !owner.relationship.through) {
+    const keys = owner.relationship.foreign.map(({ name }, index): [string, unknown] => [
+      name,
+      owner.keys[index]!.value,
+    ]);
+    for (const [, value] of keys) if (value instanceof Unavailable) value.fail();
+    return keys.filter(([, value]) => value !== null);
+  }
+  if (from?.kind !== 'hop' || from.relationship.through) return [];
+  const { own, foreign } = from.relationship;
+  const parent = equalitiesOf(from.parent);
+  return own.flatMap(({ name }, index): [string, unknown][] =>
+    parent.has(name) ? [[foreign[index]!.name, parent.get(name)]] : [],
+  );
+}

@@ -1,0 +1,140 @@
+import { fail } from '../errors.js';
+import { type ColumnType, INTEGER, REAL } from '../schema/column-types.js';
+import type { Compiler } from './compiler.js';
+import { quoteName } from './dialect.js';
+import { functionNamed } from './functions.js';
+import type { Bound, Call, Expression, Fragment, Subquery } from './nodes.js';
+import { composed, type Rendered, type Scope } from './scope.js';
+import { checkValuesAreCode, contained } from './sql-text.js';
+import { subquerySql } from './subquery.js';
+
+/** Where an expression stands. Outside a query, as in `execute`, names are only quoted. */
+export type Context = Scope | { readonly compiler: Compiler };
+
+function isScope(context: Context): context is Scope {
+  return 'tables' in context;
+}
+
+function compilerOf(context: Context): Compiler {
+  return isScope(context) ? context.tables.compiler : context.compiler;
+}
+
+/** An expression that can stand anywhere. A value takes the type of what it stands `beside`. */
+export function renderExpression(
+  expression: Expression,
+  context: Context,
+  beside?: Rendered,
+): Rendered {
+  switch (expression.kind) {
+    case 'column': {
+      if (isScope(context)) return context.resolve(expression.name);
+      return composed(expression.name.split('.').map(quoteName).join('.'));
+    }
+    case 'value':
+      return renderValue(expression, compilerOf(context), beside);
+    case 'call':
+      return renderCall(expression, context);
+    case 'query':
+      return renderSubquery(expression, context);
+    case 'fragment': {
+      const bare = renderFragment(expression, context);
+      return { ...bare, sql: `(${bare.sql})` };
+    }
+  }
+}
+
+function renderValue(bound: Bound, compiler: Compiler, beside: Rendered = composed('')): Rendered {
+  const { type, subject } = beside;
+  return composed(compiler.operand(bound, type, subject), [], { type, subject });
+}
+
+/** A fragment without brackets of its own, checked not to reach outside those it is put in. */
+export function renderFragment(fragment: Fragment, context: Context): Rendered {
+  const rendered = renderStatement(fragment, context);
+  return { ...rendered, sql: contained(rendered.sql) };
+}
+
+/** A fragment that is a whole statement, or several. */
+export function renderStatement({ parts }: Fragment, context: Context): Rendered {
+  const pieces = parts.map((part) =>
+    typeof part === 'string' ? composed(part) : renderExpression(part, context),
+  );
+  const sql = pieces.map((piece) => piece.sql).join('');
+  checkValuesAreCode(sql);
+  compilerOf(context).fragments++;
+  return composed(sql, pieces, { opaque: true });
+}
+
+function renderSubquery({ query, output }: Subquery, context: Context): Rendered {
+  const compiler = compilerOf(context);
+  const scope = isScope(context) ? context : undefined;
+  const [fragments, borrowed] = [compiler.fragments, scope?.borrowed.length];
+  const { sql, outputs } = subquerySql(query, output, compiler, scope);
+  const only = outputs.length === 1 ? outputs[0]!.expression : undefined;
+  return composed(`(${sql})`, [], {
+    ...(only && { type: only.type, subject: only.subject }),
+    uses: scope?.borrowed.slice(borrowed) ?? [],
+    opaque: compiler.fragments > fragments,
+  });
+}
+
+function renderCall({ name, operands, distinct }: Call, context: Context): Rendered {
+  const [head, ...tail] = operands;
+  const first = head && renderExpression(head, context);
+  const beside = ['coalesce', 'nullif'].includes(name) ? first : undefined;
+  const others = tail.map((operand) => renderExpression(operand, context, beside));
+  return callOf(compilerOf(context), name, first ? [first, ...others] : [], distinct);
+}
+
+const NUMBERS = ['integer', 'bigint', 'real', 'decimal'];
+const TEXTS = ['text', 'enum'];
+const OPERAND_KINDS: Record<string, readonly string[] | undefined> = {
+  ...Object.fromEntries(['sum', 'avg', 'abs', 'round'].map((name) => [name, NUMBERS])),
+  ...Object.fromEntries(
+    ['lower', 'upper', 'trim', 'ltrim', 'rtrim', 'substr', 'replace'].map((name) => [name, TEXTS]),
+  ),
+  length: [...TEXTS, 'blob'],
+};
+
+/** A call of a known function on rendered operands. */
+export function callOf(
+  compiler: Compiler,
+  name: string,
+  operands: Rendered[],
+  distinct = false,
+): Rendered {
+  const { aggregate, result } = functionNamed(name);
+  const [first] = operands;
+  const operandType = first?.type ?? null;
+  if (first && operandType && operandType.kind !== 'custom') checkOperand(name, first, operandType);
+  const texts = operands.map((operand) => operand.sql);
+  const call = composed(compiler.dialect.call(name, texts, operandType, distinct), operands);
+  return {
+    ...call,
+    type: commonType(name, result(operandType), operands),
+    nullable: name !== 'count',
+    aggregate: aggregate || call.aggregate,
+    subject: {
+      label: `${name}(${first?.subject.label ?? '*'})`,
+      sourceName: first?.subject.sourceName,
+    },
+  };
+}
+
+/** One database would refuse the call, and the other would answer nonsense. */
+function checkOperand(name: string, operand: Rendered, { kind }: ColumnType): void {
+  if (OPERAND_KINDS[name]?.includes(kind) === false) {
+    fail('INVALID_QUERY', `${name}() cannot take ${operand.subject.label}, whose type is ${kind}.`);
+  }
+}
+
+/** `coalesce` of a whole number and a fraction may give either. */
+function commonType(
+  name: string,
+  type: ColumnType | null,
+  operands: Rendered[],
+): ColumnType | null {
+  if (name !== 'coalesce' || type?.kind !== INTEGER.kind) return type;
+  const fractional = operands.some((it) => it.type?.kind === 'real' || it.type?.kind === 'decimal');
+  return fractional ? REAL : type;
+}

@@ -1,0 +1,178 @@
+/**
+ * SQL that gives one record for each row of a resultset. Counts, columns, subqueries, limits on
+ * parents and set writes all go through here, which is why they agree with `all()`.
+ */
+import { groupsOf, withDependents } from './grouping.js';
+import { isLeftJoined, type JoinedTable, pathOf } from './layout.js';
+import { isLimited } from './nodes.js';
+import { includes, isDetermined, parentOrder, type Plan, type Term } from './plan.js';
+import { renderFragment } from './render-expression.js';
+import { composed, type Rendered } from './scope.js';
+import {
+  ascending,
+  countPlaceholder,
+  nest,
+  type OutputColumn,
+  POSITION,
+  positionColumn,
+  type Select,
+  selectSql,
+} from './select.js';
+
+export interface RowsOptions {
+  /** False drops the order, unless a limit needs it. */
+  readonly ordered?: boolean | undefined;
+  /** Adds a last column that numbers the rows in their order. */
+  readonly numbered?: boolean;
+  readonly locked?: boolean;
+}
+
+export function rowsSql(
+  plan: Plan,
+  outputs: readonly OutputColumn[],
+  options: RowsOptions = {},
+): string {
+  const { query, partition } = plan;
+  const { compiler } = plan.scope.tables;
+  const limited = isLimited(query);
+  const perOwner = limited && partition.length > 0;
+  const ordered = limited || options.ordered !== false;
+  const select = rowsSelect(
+    plan,
+    outputs,
+    ordered ? orderOfRows(plan) : [],
+    perOwner || !!options.numbered,
+  );
+  if (perOwner) return limitedPerOwner(plan, select, options);
+
+  const numbered = options.numbered && {
+    outputs: [...select.outputs, positionColumn(select, [], compiler)],
+    order: [ascending(POSITION)],
+  };
+  const limit = compiler.dialect.limit(
+    countPlaceholder(query.rows, compiler),
+    countPlaceholder(query.offset, compiler),
+  );
+  const lockable = options.locked !== false && !numbered && !select.distinct && !select.groupBy;
+  return selectSql({ ...select, ...numbered }, compiler) + limit + (lockable ? lockSql(plan) : '');
+}
+
+export function lockSql({ query: { lock }, scope }: Plan): string {
+  if (!lock) return '';
+  const mode = typeof lock === 'string' ? lock : renderFragment(lock, scope);
+  return scope.tables.compiler.dialect.lock(mode, scope.tables.alias(scope.current));
+}
+
+function orderOfRows(plan: Plan): readonly Term[] {
+  const { collapseBy, order, query } = plan;
+  if (!collapseBy || plan.groupBy.length > 0) return order;
+  return order.length > 0 || isLimited(query) ? parentOrder(plan, collapseBy).parents : order;
+}
+
+/** A select that may also say how it knows the owner of each row. */
+type RowsSelect = Select & { readonly partition: readonly Rendered[] };
+
+function rowsSelect(
+  plan: Plan,
+  outputs: readonly OutputColumn[],
+  order: readonly Term[],
+  numbered: boolean,
+): RowsSelect {
+  const { where, having, partition, collapseBy } = plan;
+  const selected = outputs.map((output) => output.expression);
+  const sorted = order.map((term) => term.expression);
+  const groups = groupsOf(plan);
+  const identity = groups ? undefined : (collapseBy ?? distinctOn(plan));
+  const mentioned = [...selected, ...sorted, ...where, ...having, ...(groups ?? identity ?? [])];
+  const tables = neededTables(
+    plan,
+    mentioned,
+    (table) => !!identity || (!!groups && !table.joined),
+  );
+  const select = { outputs, from: fromSql(plan, tables), where, order, partition };
+
+  if (groups)
+    return { ...select, groupBy: withDependents(plan, groups, [...selected, ...sorted]), having };
+  const repeats =
+    !collapseBy || plan.multiplying.size === 0 || tables.some((it) => plan.multiplying.has(it));
+  if (!identity || (!repeats && !plan.layout.visible[0]!.query.from)) return select;
+
+  const groupBy = [...identity, ...selected];
+  const onlySelected = [...identity, ...sorted].every((expression) =>
+    includes(selected, expression),
+  );
+  if (onlySelected && !numbered) return { ...select, distinct: true };
+  const isSettled = (expression: Rendered): boolean =>
+    includes(groupBy, expression) || (hasKey(plan, identity) && isDetermined(plan, expression));
+  if (sorted.every(isSettled)) return { ...select, groupBy: [...groupBy, ...sorted] };
+  return byFirstRow(plan, select, groupBy);
+}
+
+function distinctOn({ query, partition, fields, prefetched }: Plan): Rendered[] | undefined {
+  if (!query.distinct) return undefined;
+  return [...partition, ...[...fields, ...prefetched].map((field) => field.expression)];
+}
+
+export function hasKey({ scope }: Plan, expressions: readonly Rendered[]): boolean {
+  const { current } = scope;
+  const has = (name: string): boolean =>
+    expressions.some(({ origin }) => origin?.table === current && origin.name === name);
+  return current.source.identity?.every((column) => has(column.name)) ?? false;
+}
+
+/** Takes away repeats under an order that varies among them: a row stands where its first does. */
+function byFirstRow(plan: Plan, select: Select, groupBy: readonly Rendered[]): RowsSelect {
+  const { compiler } = plan.scope.tables;
+  const { from, outside } = nest(select, groupBy, positionColumn(select, [], compiler), compiler);
+  return {
+    outputs: select.outputs.map(({ expression, as }) => ({ expression: outside(expression), as })),
+    from,
+    groupBy: groupBy.map(outside),
+    order: [ascending(`min("numbered".${POSITION})`)],
+    partition: plan.partition.map(outside),
+  };
+}
+
+function limitedPerOwner(plan: Plan, select: RowsSelect, { numbered }: RowsOptions): string {
+  const { compiler } = plan.scope.tables;
+  const { rows, offset } = plan.query;
+  const selected = select.outputs.map((output) => output.expression);
+  const { from, outside } = nest(
+    select,
+    selected,
+    positionColumn(select, select.partition, compiler),
+    compiler,
+  );
+  const position = `"numbered".${POSITION}`;
+  const skipped = countPlaceholder(offset, compiler) ?? '0';
+  const where = [composed(`${position} > ${skipped}`)];
+  if (rows) where.push(composed(`${position} <= ${skipped} + ${countPlaceholder(rows, compiler)}`));
+  const outputs = select.outputs.map(({ expression, as }) => ({
+    expression: outside(expression),
+    as,
+  }));
+  if (numbered) outputs.push({ expression: composed(position), as: POSITION });
+  return selectSql({ outputs, from, where, order: [ascending(position)] }, compiler);
+}
+
+/**
+ * The tables that a select cannot do without. A left join that nothing reads can go if it repeats
+ * no row, or if `repeatsAreMoot` says that its repeats make no difference.
+ */
+export function neededTables(
+  plan: Plan,
+  mentioned: readonly Rendered[],
+  repeatsAreMoot: (table: JoinedTable) => boolean,
+): readonly JoinedTable[] {
+  const { visible } = plan.layout;
+  if (plan.query.lock || mentioned.some((expression) => expression.opaque)) return visible;
+  const used = new Set(mentioned.flatMap((expression) => expression.uses));
+  const matters = (table: JoinedTable): boolean =>
+    used.has(table) || !isLeftJoined(table) || (table.edge!.many && !repeatsAreMoot(table));
+  const needed = new Set(visible.filter(matters).flatMap(pathOf));
+  return visible.filter((table) => needed.has(table));
+}
+
+export function fromSql(plan: Plan, tables: readonly JoinedTable[]): string {
+  return tables.map((table) => plan.from.parts.get(table)).join(' ');
+}

@@ -1,0 +1,207 @@
+import { fail, quoted, quotedList, suggestion } from '../errors.js';
+import type { ColumnType } from '../schema/column-types.js';
+import type { SourceColumn } from '../schema/source.js';
+import type { Subject } from '../schema/values.js';
+import type { Compiler } from './compiler.js';
+import { quoteName } from './dialect.js';
+import { isLeftJoined, type JoinedTable } from './layout.js';
+
+/** An expression as SQL, with what the planner has to know of it. */
+export interface Rendered {
+  readonly sql: string;
+  /** Null stands for the driver's own value. */
+  readonly type: ColumnType | null;
+  readonly nullable: boolean;
+  readonly subject: Subject;
+  /** The tables that it is known to read. */
+  readonly uses: readonly JoinedTable[];
+  /** It holds a user's SQL, which could read anything. */
+  readonly opaque: boolean;
+  readonly aggregate: boolean;
+  /** Set when it is just a column. */
+  readonly origin?: { readonly table: JoinedTable; readonly alias: string; readonly name: string };
+}
+
+const EXPRESSION: Subject = { label: 'An sql expression' };
+
+/** An expression made of others. */
+export function composed(
+  sql: string,
+  parts: readonly Rendered[] = [],
+  facts: Partial<Rendered> = {},
+): Rendered {
+  return {
+    sql,
+    type: null,
+    nullable: true,
+    subject: EXPRESSION,
+    uses: [...new Set(parts.flatMap((part) => part.uses))],
+    opaque: parts.some((part) => part.opaque),
+    aggregate: parts.some((part) => part.aggregate),
+    ...facts,
+  };
+}
+
+/** A column that a table offers. That of a subselect may be an expression with a name. */
+export interface Offered extends Subject {
+  readonly sqlName: string;
+  readonly type: ColumnType | null;
+  readonly nullable: boolean;
+}
+
+/** The tables of one SELECT. */
+export class Tables {
+  readonly compiler: Compiler;
+  readonly all: readonly JoinedTable[];
+  /** Stands for this SELECT when the statement has to be written again. */
+  readonly #identity: object;
+  readonly #subselected = new Map<JoinedTable, ReadonlyMap<string, Offered>>();
+
+  constructor(compiler: Compiler, all: readonly JoinedTable[], identity: object) {
+    this.compiler = compiler;
+    this.all = all;
+    this.#identity = identity;
+  }
+
+  /** Says that a table is a subselect with these columns. */
+  offer(table: JoinedTable, columns: ReadonlyMap<string, Offered>): void {
+    this.#subselected.set(table, columns);
+  }
+
+  columnsOf(table: JoinedTable): ReadonlyMap<string, Offered> {
+    return this.#subselected.get(table) ?? table.source.columnsByName;
+  }
+
+  alias(table: JoinedTable): string {
+    return this.compiler.alias(this.#identity, table.alias);
+  }
+
+  /** Gives up an alias that a query around this one needs. */
+  yieldAlias(sqlAlias: string): void {
+    const hiding = this.all.find((table) => this.alias(table) === sqlAlias);
+    if (hiding) this.compiler.rename(this.#identity, hiding.alias);
+  }
+
+  column(table: JoinedTable, name: string): Rendered {
+    const offered = this.columnsOf(table).get(name) ?? this.#failUnknown(table, name);
+    return composed(`${this.alias(table)}.${quoteName(offered.sqlName)}`, [], {
+      type: offered.type,
+      nullable: offered.nullable || isLeftJoined(table),
+      subject: offered,
+      uses: [table],
+      origin: { table, alias: this.alias(table), name },
+    });
+  }
+
+  columns(table: JoinedTable, columns: readonly SourceColumn[]): Rendered[] {
+    return columns.map((column) => this.column(table, column.name));
+  }
+
+  #failUnknown(table: JoinedTable, name: string): never {
+    const { source } = table;
+    const problem = source.columnsByName.has(name)
+      ? `The subselect of ${source.name} does not select the column ${quoted(name)}, which is needed.`
+      : `${source.name} has no column ${quoted(name)}. ${suggestion(name, this.columnsOf(table).keys())}`;
+    return fail('UNKNOWN_COLUMN', problem, { source: source.name });
+  }
+}
+
+export interface ScopeParts {
+  readonly tables: Tables;
+  readonly current: JoinedTable;
+  readonly visible: readonly JoinedTable[];
+  readonly outer: Scope | undefined;
+  /** The set has an alias of its own, so `me` is the query around it. */
+  readonly yieldsMe?: boolean;
+  /** Selected expressions by name. */
+  readonly aliases?: ReadonlyMap<string, () => Rendered>;
+}
+
+/** What the names in a condition or an attribute mean. */
+export class Scope {
+  readonly #parts: ScopeParts;
+  /** What subqueries have read of this scope and those around it, in order. */
+  readonly borrowed: JoinedTable[] = [];
+
+  constructor(parts: ScopeParts) {
+    this.#parts = parts;
+  }
+
+  get tables(): Tables {
+    return this.#parts.tables;
+  }
+
+  get current(): JoinedTable {
+    return this.#parts.current;
+  }
+
+  resolve(name: string): Rendered {
+    return this.#find(name, true) ?? this.#failUnknown(name);
+  }
+
+  /** The selected expression of this name, if there is one. */
+  selected(name: string): Rendered | undefined {
+    return this.#parts.aliases?.get(name)?.();
+  }
+
+  #find(name: string, withAliases: boolean): Rendered | undefined {
+    const own = this.#findHere(name, withAliases);
+    const { outer, tables } = this.#parts;
+    if (own || !outer) return own;
+    const found = outer.#find(name, false);
+    if (!found?.origin) return undefined;
+    outer.borrowed.push(found.origin.table);
+    tables.yieldAlias(found.origin.alias);
+    return found;
+  }
+
+  #findHere(name: string, withAliases: boolean): Rendered | undefined {
+    const { tables, current, visible } = this.#parts;
+    const dot = name.indexOf('.');
+    if (dot >= 0) {
+      const table = this.#tableCalled(name.slice(0, dot));
+      return table && tables.column(table, name.slice(dot + 1));
+    }
+    if (tables.columnsOf(current).has(name)) return tables.column(current, name);
+    const selected = withAliases ? this.selected(name) : undefined;
+    if (selected) return selected;
+
+    const holders = visible.filter((table) => tables.columnsOf(table).has(name));
+    if (holders.length > 1) {
+      const choices = quotedList(holders.map((table) => `${table.alias}.${name}`));
+      fail(
+        'AMBIGUOUS_COLUMN',
+        `Several joined sources have ${quoted(name)}. Write one of ${choices}.`,
+      );
+    }
+    return holders[0] && tables.column(holders[0], name);
+  }
+
+  #tableCalled(alias: string): JoinedTable | undefined {
+    const { current, visible, outer, yieldsMe } = this.#parts;
+    if (alias === 'me') return yieldsMe && outer ? undefined : current;
+    return visible.find((table) => table.alias === alias);
+  }
+
+  #failUnknown(name: string): never {
+    const { tables, current, visible, aliases } = this.#parts;
+    const { source } = current;
+    const [prefix = ''] = name.split('.', 1);
+    if (source.relationships.has(prefix)) {
+      const hint = `Add { join: ${quoted(prefix)} } and name one of its columns.`;
+      const message = `${quoted(name)} is not a column of this query on ${source.name}. ${hint}`;
+      fail('UNKNOWN_COLUMN', message, { source: source.name });
+    }
+    if (source.columnsByName.has(name)) tables.column(current, name);
+    const qualified = visible.flatMap((table) => {
+      if (table === current && prefix === name) return [];
+      const alias = table.alias === 'me' && table !== current ? [] : [table.alias];
+      return alias.flatMap((it) =>
+        [...tables.columnsOf(table).keys()].map((key) => `${it}.${key}`),
+      );
+    });
+    const valid = [...tables.columnsOf(current).keys(), ...(aliases?.keys() ?? []), ...qualified];
+    const message = `${source.name} has no column ${quoted(name)}. ${suggestion(name, valid)}`;
+    return fail('UNKNOWN_COLUMN', message, { source: source.name });
+  }
+}

@@ -1,0 +1,206 @@
+/** A resultset as something other than rows: a count, a column, a subquery or a subselect. */
+import { fail } from '../errors.js';
+import type { Compiler } from './compiler.js';
+import { quoteName } from './dialect.js';
+import type { Field } from './fields.js';
+import { groupsOf } from './grouping.js';
+import { isLimited, type Output, type Query, ROWS } from './nodes.js';
+import { isDetermined, isPlain, keptColumns, keyOf, type Plan, planQuery } from './plan.js';
+import { callOf } from './render-expression.js';
+import { hasKey, rowsSql } from './rows-sql.js';
+import { composed, type Offered, type Rendered, type Scope } from './scope.js';
+import { listOf, type OutputColumn, selectSql } from './select.js';
+
+export interface Written {
+  readonly sql: string;
+  readonly outputs: readonly OutputColumn[];
+}
+
+export function outputOf({ expression, alias }: Field, compiler: Compiler): OutputColumn {
+  return { expression, as: alias === undefined ? undefined : compiler.name(alias) };
+}
+
+/** `finish` has the last word on how the one column of a count or a column set is selected. */
+export function subquerySql(
+  query: Query,
+  output: Output,
+  compiler: Compiler,
+  outer: Scope | undefined,
+  finish: (value: Rendered) => OutputColumn = (expression) => ({ expression }),
+): Written {
+  const plan = planQuery(query, compiler, outer);
+  if (output.kind === 'rows') {
+    const outputs = plan.fields.map((field) => outputOf(field, compiler));
+    return { sql: rowsSql(plan, outputs), outputs };
+  }
+  if (output.kind === 'exists') {
+    const outputs = [finish(composed('1'))];
+    const from = `(${rowsSql(plan, essentialOutputs(plan), { ordered: false })}) AS "found"`;
+    return { sql: `${selectSql({ outputs, from }, compiler)} LIMIT 1`, outputs };
+  }
+  const column = output.name === null ? undefined : columnCalled(output.name, plan);
+  const functions = column ? output.functions : ['count', ...output.functions];
+  const rows = column ? rowsOfColumn(plan, column) : plan;
+  return applyFunctions(rows, column, functions, finish);
+}
+
+function columnCalled(name: string, { scope }: Plan): Rendered {
+  return scope.selected(name) ?? scope.resolve(name);
+}
+
+/** What has to stay selected for a query to have the same number of rows. */
+function essentialOutputs(plan: Plan): OutputColumn[] {
+  const { compiler } = plan.scope.tables;
+  const groups = groupsOf(plan);
+  if (plan.collapseBy && !groups) return [];
+  const wanted = ({ expression }: Field): boolean =>
+    (plan.query.distinct && !groups) || expression.aggregate || expression.opaque;
+  const outputs = plan.fields.filter(wanted).map((field) => outputOf(field, compiler));
+  return outputs.length > 0 || groups?.length !== 0
+    ? outputs
+    : [{ expression: composed('count(*)') }];
+}
+
+/** Under a collapse, a column of children has a value for each child of the set's parents. */
+function rowsOfColumn(plan: Plan, column: Rendered): Plan {
+  const { collapseBy, scope, query } = plan;
+  const table = column.origin?.table;
+  if (!collapseBy || !table || isDetermined(plan, column) || groupsOf(plan)) return plan;
+  const child = scope.tables.columns(table, table.source.identity ?? table.source.columns);
+  const present = scope.tables
+    .columns(table, table.edge?.columns ?? [])
+    .map((key) => composed(`${key.sql} IS NOT NULL`, [key]));
+  const limit = isLimited(query) ? [keyInRows(collapseBy, plan, collapseBy)] : [];
+  return {
+    ...plan,
+    query: { ...query, rows: null, offset: null },
+    where: [...plan.where, ...present, ...limit],
+    collapseBy: [...collapseBy, ...child],
+  };
+}
+
+function applyFunctions(
+  plan: Plan,
+  column: Rendered | undefined,
+  functions: readonly string[],
+  finish: (value: Rendered) => OutputColumn,
+): Written {
+  const { compiler } = plan.scope.tables;
+  const name = functions.at(-1);
+  if (name === undefined) {
+    const outputs = [finish(column!)];
+    return { sql: rowsSql(plan, outputs), outputs };
+  }
+  const call = (operand: Rendered | undefined) => callOf(compiler, name, operand ? [operand] : []);
+  if (functions.length === 1 && isPlain(plan) && call(column).aggregate) {
+    const outputs = [finish(call(column))];
+    return { sql: rowsSql(plan, outputs, { ordered: false, locked: false }), outputs };
+  }
+  const inner = innerRows(plan, column, functions.slice(0, -1));
+  const operand = inner.value && { ...inner.value, sql: '"set"."value"', aggregate: false };
+  const outputs = [finish(call(operand))];
+  return { sql: selectSql({ outputs, from: `(${inner.sql}) AS "set"` }, compiler), outputs };
+}
+
+/** The rows that a function is applied to, with their one column called `value`. */
+function innerRows(
+  plan: Plan,
+  column: Rendered | undefined,
+  functions: readonly string[],
+): { sql: string; value: Rendered | undefined } {
+  if (!column && functions.length === 0) {
+    return {
+      sql: rowsSql(plan, essentialOutputs(plan), { ordered: false, locked: false }),
+      value: undefined,
+    };
+  }
+  const { sql, outputs } = applyFunctions(plan, column, functions, (expression) => ({
+    expression,
+    as: '"value"',
+  }));
+  return { sql, value: outputs[0]!.expression };
+}
+
+export interface Subselect {
+  readonly sql: string;
+  readonly columns: ReadonlyMap<string, Offered>;
+}
+
+interface SubselectOptions {
+  readonly output?: Output;
+  readonly ordered?: boolean;
+  /** The order in which to select the columns. */
+  readonly names?: readonly string[];
+}
+
+/** A query as a table, with the columns of its own rows. */
+export function subselectSql(
+  query: Query,
+  compiler: Compiler,
+  outer: Scope | undefined,
+  { output = ROWS, ordered, names = [] }: SubselectOptions = {},
+): Subselect {
+  if (output.kind !== 'rows') {
+    fail(
+      'INVALID_ATTRIBUTE',
+      'The attribute "from" takes the asQuery() of a resultset, not of a column.',
+    );
+  }
+  const plan = planQuery(query, compiler, outer);
+  const own = plan.fields.filter((field) => field.table === plan.scope.current);
+  const selected = new Map(own.map((field) => [field.name, field.expression]));
+  for (const kept of keptColumns(plan)) {
+    if (selected.has(kept.origin!.name)) continue;
+    checkKeepable(plan, kept);
+    selected.set(kept.origin!.name, kept);
+  }
+  const ordering = [
+    ...new Set([...names.filter((name) => selected.has(name)), ...selected.keys()]),
+  ];
+  const columns = new Map<string, Offered>();
+  const outputs = ordering.map((name) => {
+    const expression = selected.get(name)!;
+    const declared = query.source.columnsByName.get(name);
+    const sqlName = declared?.sqlName ?? compiler.shortName(name);
+    const { type, nullable, subject } = expression;
+    columns.set(name, {
+      ...(declared ?? subject),
+      sqlName,
+      type: type ?? declared?.type ?? null,
+      nullable,
+    });
+    return { expression, as: quoteName(sqlName) };
+  });
+  return { sql: rowsSql(plan, outputs, { ordered }), columns };
+}
+
+/** Selecting one more column would change which rows are distinct. */
+export function checkKeepable(plan: Plan, column: Rendered): void {
+  const selected = plan.fields.map((field) => field.expression);
+  if (!plan.query.distinct || plan.collapseBy || hasKey(plan, selected)) return;
+  if (selected.some((expression) => expression.sql === column.sql)) return;
+  fail(
+    'INVALID_QUERY',
+    `${column.subject.label} is needed, but the set is distinct and does not select it. Add it to "columns".`,
+  );
+}
+
+export function keyInRows(
+  key: readonly Rendered[],
+  plan: Plan,
+  selected: readonly Rendered[],
+): Rendered {
+  const outputs = selected.map((expression) => ({ expression }));
+  const left = key.length > 1 ? `(${listOf(key)})` : listOf(key);
+  return composed(`${left} IN (${rowsSql(plan, outputs, { ordered: false })})`, key);
+}
+
+const TO_PICK_ROWS = 'to pick out the rows of a joined, limited or grouped set';
+
+/** The condition that the current row is one of another query's, on the same source. */
+export function withinSql(query: Query, scope: Scope): Rendered {
+  const plan = planQuery(query, scope.tables.compiler, undefined);
+  const selected = keyOf(plan.scope, TO_PICK_ROWS);
+  for (const column of selected) checkKeepable(plan, column);
+  return keyInRows(keyOf(scope, TO_PICK_ROWS), plan, selected);
+}

@@ -1,0 +1,159 @@
+import type { Awaitable } from '../awaitable.js';
+import { Componentised } from '../component/componentised.js';
+import { fail } from '../errors.js';
+import { numberIn, withCondition } from '../query/nodes.js';
+import { parseCondition } from '../query/parse-condition.js';
+import { isRow, rowState } from '../row/base.js';
+import type { Context } from '../schema/database.js';
+import type { ResultSource } from '../schema/result-source.js';
+import type { RecordStream, Statement, StatementResult } from '../storage/statement.js';
+import type { AnyAttributes } from '../types/attributes.js';
+import type { AnyCondition } from '../types/conditions.js';
+import type { Result } from '../types/results.js';
+import { applyAttributes } from './attributes.js';
+import { type AnySet, setFrom, type SetState } from './state.js';
+
+/** @internal */
+export let stateOf: (set: AnySet | ResultSetBase) => SetState;
+
+/** A resultset's state, and the hooks that components override. */
+export abstract class ResultSetBase extends Componentised {
+  // These exist for the type checker alone. Each refinement intersects narrower ones onto `this`.
+  declare readonly $kind: 'ResultSet';
+  /** Declare it as your schema's class, to give relationships their types in a class's methods. */
+  declare readonly $schema: unknown;
+  declare readonly $table: unknown;
+  /** A component declares the types of the attributes that it adds here. */
+  declare readonly $attributes: unknown;
+  /** The columns that `create` need not be given, as the keys of an object. */
+  declare readonly $given: unknown;
+  declare readonly $joined: unknown;
+  declare readonly $prefetch: unknown;
+  declare readonly $related: unknown;
+  declare readonly $selection: unknown;
+  declare readonly $inflated: unknown;
+  /** True if the results are plain objects. */
+  declare readonly $plain: unknown;
+  /** The type of one result. */
+  declare readonly $row: this['$inflated'] extends [infer Inflated]
+    ? Inflated
+    : Result<
+        this['$schema'],
+        this['$table'],
+        this['$prefetch'],
+        this['$related'],
+        this['$selection'],
+        this['$plain']
+      >;
+
+  readonly #state: SetState;
+  #held: readonly unknown[] | null = null;
+
+  /** A component's constructor, if it has one, must pass all its arguments on. */
+  constructor(...parameters: unknown[]) {
+    super();
+    const state = parameters[0] as SetState | undefined;
+    if (state?.extras === undefined) {
+      fail(
+        'INVALID_ARGUMENT',
+        'A resultset is not made with "new": ask db.resultset(name) for one.',
+      );
+    }
+    this.#state = state;
+  }
+
+  /** The source that its rows are of. */
+  get resultSource(): ResultSource {
+    return this.#state.source;
+  }
+
+  /** The values of `db.withContext()`. */
+  get context(): Context {
+    return this.#state.source.db.context;
+  }
+
+  /** The hook under `search` and every method that takes a condition or attributes. */
+  protected refine(condition?: AnyCondition | null, attributes?: AnyAttributes | null): this {
+    const { source, query, extras } = this.#state;
+    const narrowed = condition == null ? query : withCondition(query, parseCondition(condition));
+    const parts = { query: narrowed, extras };
+    const applied =
+      attributes == null ? parts : applyAttributes(parts, attributes, source.classes.attributes);
+    const refined = setFrom({
+      source,
+      query: applied.query,
+      extras: applied.extras,
+    }) as unknown as this;
+    if (condition == null && attributes == null) refined.#held = this.#held;
+    return refined;
+  }
+
+  /** The value of an added attribute, or of `rows` or `offset`, as this set has it. */
+  protected attribute<Name extends keyof this['$attributes'] | 'rows' | 'offset'>(
+    name: Name,
+  ): unknown {
+    const { query, extras } = this.#state;
+    if (name === 'rows' || name === 'offset')
+      return numberIn(name === 'rows' ? query.rows : query.offset) ?? undefined;
+    return extras.attributes.get(name as string);
+  }
+
+  /** What a component has kept on this chain with `withState`. */
+  protected stateFor(component: object): unknown {
+    return this.#state.extras.states.get(component);
+  }
+
+  /** A copy on which a component keeps a value. The value follows the chain, across hops too. */
+  protected withState(component: object, value: unknown): this {
+    const { extras } = this.#state;
+    const states = new Map(extras.states).set(component, value);
+    return setFrom({ ...this.#state, extras: { ...extras, states } }) as unknown as this;
+  }
+
+  /**
+   * The set that is really run, or built on, when this one is. Override it to turn an added
+   * attribute into conditions and core attributes.
+   */
+  protected resolved(): this {
+    return this;
+  }
+
+  /** Conditions that hold for this source wherever it is read: in joins, prefetches and subqueries. */
+  protected defaultConditions(): AnyCondition[] {
+    return [];
+  }
+
+  /** Runs each statement of this set. The records that it gives are used up by the caller. */
+  protected execute(statement: Statement): Awaitable<StatementResult> {
+    return this.#state.source.storage.execute(statement);
+  }
+
+  /** Runs the statement of an iteration. */
+  protected stream(statement: Statement): RecordStream {
+    return this.#state.source.storage.stream(statement);
+  }
+
+  /** Sees the results that were fetched together, before the caller does: in an iteration, a batch. */
+  protected afterFetch(rows: readonly unknown[]): Awaitable<void>;
+  protected afterFetch(): Awaitable<void> {}
+
+  /** The rows that this set answers from without SQL, if it holds any. Deleted ones are left out. */
+  protected get heldRows(): readonly this['$row'][] | null {
+    const isGone = (row: unknown): boolean => isRow(row) && rowState(row).status === 'deleted';
+    const held = this.#held?.some(isGone) ? this.#held.filter((row) => !isGone(row)) : this.#held;
+    return held as this['$row'][] | null;
+  }
+
+  /** Makes this set answer from some rows or, with null, from the database again. */
+  protected holdRows(rows: readonly unknown[] | null): void {
+    this.#held = rows && [...rows];
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `${this.constructor.name} <${this.#state.source.name}>`;
+  }
+
+  static {
+    stateOf = (set) => (set as ResultSetBase).#state;
+  }
+}

@@ -1,0 +1,113 @@
+import { slice } from '../query/derive.js';
+import { checkArity } from '../query/functions.js';
+import type { Output } from '../query/nodes.js';
+import { plainSpelling } from '../query/parse-condition.js';
+import { Sql } from '../query/sql.js';
+import type { FunctionName, FunctionResult } from '../types/selection.js';
+import { BatchIterator, Position, type RowIterator } from './iterator.js';
+import { resolve } from './resolve.js';
+import type { AnySet } from './state.js';
+import { mapBatches, recordsOf } from './stream.js';
+import { fetchValues, prepareValues } from './values.js';
+
+type ColumnOutput = Output & { kind: 'column' };
+
+/** One column of a resultset, as `getColumn` gives it. Like a resultset, it is lazy. */
+export class ColumnSet<Value = unknown> {
+  readonly #set: AnySet;
+  readonly #output: ColumnOutput;
+  readonly #position = new Position<Value>();
+
+  /** @internal */
+  constructor(set: AnySet, name: string | null, functions: readonly string[] = []) {
+    this.#set = set;
+    this.#output = { kind: 'column', name, functions };
+  }
+
+  /** Its value in each row. */
+  async all(): Promise<Value[]> {
+    return (await fetchValues(this.#set, resolve(this.#set), this.#output)) as Value[];
+  }
+
+  /** Its value in the first row, or null if there is none. */
+  async first(): Promise<Value | null> {
+    const state = resolve(this.#set);
+    const { name, functions } = this.#output;
+    const query = name !== null && functions.length === 0 ? slice(state.query, 0, 0) : state.query;
+    const [value = null] = await fetchValues(this.#set, { ...state, query }, this.#output);
+    return value as Value | null;
+  }
+
+  /** Its value in the next row, or null at the end. Where NULLs may come, use `for await`. */
+  next(): Promise<Value | null> {
+    return this.#position.next(this);
+  }
+
+  /** Makes `next` start again. */
+  reset(): this {
+    this.#position.reset();
+    return this;
+  }
+
+  [Symbol.asyncIterator](): RowIterator<Value> {
+    return new BatchIterator(() => {
+      const state = resolve(this.#set);
+      const { statement, decode } = prepareValues(state, this.#output);
+      const stream = recordsOf(this.#set, state.query, statement);
+      return mapBatches(stream, (records) => records.map(decode) as Value[]);
+    });
+  }
+
+  /** The sum, of the column's own type, or null for no rows. */
+  sum(): Promise<Value | null> {
+    return this.sumRs().first();
+  }
+
+  /** The least value, or null for no rows. */
+  min(): Promise<Value | null> {
+    return this.minRs().first();
+  }
+
+  /** The greatest value, or null for no rows. */
+  max(): Promise<Value | null> {
+    return this.maxRs().first();
+  }
+
+  /** A function of the column, such as `func('avg')`. */
+  async func<Name extends FunctionName>(name: Name): Promise<FunctionResult<Name, Value>> {
+    return (await this.funcRs(name).first()) as FunctionResult<Name, Value>;
+  }
+
+  /** The sum as a column of one row, for use in a subquery. */
+  sumRs(): ColumnSet<Value | null> {
+    return this.funcRs('sum');
+  }
+
+  /** The least value as a column of one row, for use in a subquery. */
+  minRs(): ColumnSet<Value | null> {
+    return this.funcRs('min');
+  }
+
+  /** The greatest value as a column of one row, for use in a subquery. */
+  maxRs(): ColumnSet<Value | null> {
+    return this.funcRs('max');
+  }
+
+  /** A function of the column as a column of its own. */
+  funcRs<Name extends FunctionName>(name: Name): ColumnSet<FunctionResult<Name, Value>> {
+    const called = plainSpelling(String(name));
+    checkArity(called, 1);
+    return new ColumnSet(this.#set, this.#output.name, [...this.#output.functions, called]);
+  }
+
+  /** This column as a subquery: `{ id: { in: albums.getColumn('artistId').asQuery() } }`. */
+  asQuery(): Sql<Value> {
+    return new Sql({ kind: 'query', query: resolve(this.#set).query, output: this.#output });
+  }
+
+  /** The statement that `all()` would run. */
+  toSQL(): { sql: string; params: unknown[] } {
+    const { sql, params } = prepareValues(resolve(this.#set), this.#output).statement;
+    return { sql, params: [...params] };
+  }
+}

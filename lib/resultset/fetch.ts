@@ -1,0 +1,67 @@
+/** Runs a resultset's query, and makes results of all its records at once. */
+import { andThen, type Awaitable } from '../awaitable.js';
+import { bind } from '../query/compiler.js';
+import type { Reading } from '../query/read-sql.js';
+import type { RawRecord, Statement } from '../storage/statement.js';
+import { type Group, groupsIn, Inflater } from './inflate.js';
+import { loadRelated } from './prefetch-related.js';
+import { compileReader, type Reader } from './reader.js';
+import type { AnySet, SetState } from './state.js';
+
+/** A query that is ready to run. */
+export interface Prepared {
+  readonly set: AnySet;
+  readonly state: SetState;
+  readonly reader: Reader;
+  readonly statement: Statement;
+}
+
+export function statementOf(
+  reading: Reading,
+  kind: Statement['kind'],
+  values: readonly unknown[],
+): Statement {
+  const { sql, binders, sources, untyped } = reading;
+  return { sql, params: bind(binders, values), kind, sources, untyped };
+}
+
+/** `state` is that of `set`, resolved and perhaps narrowed further. */
+export function prepareRows(set: AnySet, state: SetState, streaming = false): Prepared {
+  const values: unknown[] = [];
+  const request = { kind: 'rows', query: state.query, streaming } as const;
+  const reader = state.source.engine.shapes.prepare(request, values, compileReader);
+  return { set, state, reader, statement: statementOf(reader, reader.kind, values) };
+}
+
+export function fetchPrepared(prepared: Prepared): Awaitable<unknown[]> {
+  return andThen(prepared.set.execute(prepared.statement), ({ records }) =>
+    resultsOf(prepared, records),
+  );
+}
+
+export function resultsOf(prepared: Prepared, records: RawRecord[]): Awaitable<unknown[]> {
+  const { state, reader } = prepared;
+  if (state.extras.related.length > 0)
+    return resultsOfGroups(prepared, groupsIn(records, reader.root));
+  return announce(prepared.set, inflaterOf(prepared).all(records));
+}
+
+export async function resultsOfGroups(prepared: Prepared, groups: Group[]): Promise<unknown[]> {
+  const loaded = await loadRelated(
+    prepared,
+    groups.map((group) => group[0]!),
+  );
+  const inflater = inflaterOf(prepared);
+  return await announce(
+    prepared.set,
+    groups.map((group, index) => inflater.one(group, loaded?.[index])),
+  );
+}
+
+function inflaterOf({ reader, state }: Prepared): Inflater {
+  return new Inflater(reader.root, state.source, state.extras.resultClass);
+}
+
+function announce(set: AnySet, results: unknown[]): Awaitable<unknown[]> {
+  return andThen(set.afterFetch(results), () => results);
+}

@@ -1,0 +1,152 @@
+/** `find`, and the look-up by key under `findOrCreate` and its kin. */
+import { andThen, type Awaitable } from '../awaitable.js';
+import { describeValue, fail, quoted, quotedList, suggestion } from '../errors.js';
+import { isPlainObject, type Values } from '../objects.js';
+import { slice, unlimited } from '../query/derive.js';
+import { equalitiesOf } from '../query/equalities.js';
+import { type Condition, equals, type Query, withCondition } from '../query/nodes.js';
+import { Sql } from '../query/sql.js';
+import { parentColumns } from '../row/assign.js';
+import { columnOf, namesOf, type Source, type SourceColumn } from '../schema/source.js';
+import { stateOf } from './base.js';
+import { resolve } from './resolve.js';
+import type { AnySet, SetState } from './state.js';
+import { fetchRows } from './stream.js';
+
+export type Given = Map<string, unknown>;
+
+export function keyNamed(source: Source, name: unknown): readonly SourceColumn[] {
+  const key = source.keys.get(name as string);
+  if (key) return key;
+  const message =
+    name === 'primary'
+      ? `${source.name} has no primary key. Give the values by name, as in find({ column: value }).`
+      : `${source.name} has no key ${quoted(String(name))}. ${suggestion(String(name), source.keys.keys())}`;
+  return fail('UNKNOWN_KEY', message, { source: source.name });
+}
+
+/** Takes `key` out of some attributes, and applies the rest. */
+export function withFindAttributes(set: AnySet, attributes: unknown): [AnySet, unknown] {
+  if (attributes == null) return [set, undefined];
+  if (!isPlainObject(attributes)) {
+    fail('INVALID_ATTRIBUTE', `Attributes are an object, not ${describeValue(attributes)}.`);
+  }
+  const { key, ...others } = attributes;
+  return [Object.keys(others).length > 0 ? set.refine(null, others) : set, key ?? undefined];
+}
+
+function failIncomplete(source: Source, problem: string): never {
+  return fail('INCOMPLETE_KEY', `Cannot find a row of ${source.name}: ${problem}`, {
+    source: source.name,
+  });
+}
+
+function byPosition(source: Source, values: readonly unknown[], keyName: unknown): Given {
+  const key = keyNamed(source, keyName ?? 'primary');
+  if (values.length !== key.length) {
+    failIncomplete(
+      source,
+      `its key is ${quotedList(namesOf(key))}, but ${values.length} values were given.`,
+    );
+  }
+  return new Map(key.map((column, index) => [column.name, values[index]]));
+}
+
+function byName(source: Source, values: Values): Given {
+  const entries = Object.entries(values).flatMap(([name, value]) => {
+    const relationship = source.relationships.get(name);
+    if (relationship?.kind === 'belongsTo') return parentColumns(relationship, value);
+    return [[columnOf(source, name.replace(/^me\./, '')).name, value] as const];
+  });
+  const given: Given = new Map(entries);
+  if (given.size < entries.length) failIncomplete(source, 'a column was given twice.');
+  return given;
+}
+
+/** A missing value must not widen a look-up, nor match the rows that have none. */
+function checkValues(source: Source, given: Given): void {
+  if (given.size === 0) failIncomplete(source, 'no values were given.');
+  for (const [name, value] of given) {
+    if (value === undefined || value === null || value instanceof Sql) {
+      const what = value instanceof Sql ? 'sql' : String(value);
+      failIncomplete(
+        source,
+        `the value for ${quoted(name)} is ${what}. For conditions, use single() or search().`,
+      );
+    }
+  }
+}
+
+/** The keys that some values cover, with the help of the set's own equalities. */
+export function coveredKeys(
+  query: Query,
+  given: Given,
+  keyName: unknown,
+): [string, readonly SourceColumn[]][] {
+  const { source } = query;
+  let known: Given | undefined;
+  const valueOf = (name: string): unknown =>
+    (given.has(name) ? given : (known ??= equalitiesOf(query))).get(name);
+  const missingIn = (key: readonly SourceColumn[]): string[] =>
+    namesOf(key).filter((name) => valueOf(name) == null || valueOf(name) instanceof Sql);
+  if (keyName === undefined)
+    return [...source.keys].filter(([, key]) => missingIn(key).length === 0);
+
+  const key = keyNamed(source, keyName);
+  const missing = missingIn(key);
+  if (missing.length > 0) {
+    failIncomplete(
+      source,
+      `the key ${quoted(String(keyName))} also needs a value for ${quotedList(missing)}.`,
+    );
+  }
+  return [[keyName as string, key]];
+}
+
+export function allEqual(values: Iterable<readonly [string, unknown]>): Condition {
+  return { kind: 'and', parts: Array.from(values, ([name, value]) => equals(name, value)) };
+}
+
+export function find(receiver: AnySet, parameters: readonly unknown[]): Awaitable<unknown> {
+  const last = parameters.at(-1);
+  const named = isPlainObject(parameters[0]);
+  // An absent last argument is absent attributes, but only where it cannot be a missing key value.
+  const absent = last === undefined && (named || parameters.length > receiverKeyLength(receiver));
+  const hasAttributes = parameters.length > 1 && (isPlainObject(last) || absent);
+  const [set, keyName] = withFindAttributes(receiver, hasAttributes ? last : undefined);
+  const values = hasAttributes ? parameters.slice(0, -1) : parameters;
+
+  const state = resolve(set);
+  const { source } = state.query;
+  const given =
+    named && values.length === 1
+      ? byName(source, values[0] as Values)
+      : byPosition(source, values, keyName);
+  checkValues(source, given);
+  const unique = !named || coveredKeys(state.query, given, keyName).length > 0;
+  return onlyRow(set, state, allEqual(given), unique, 'find');
+}
+
+function receiverKeyLength(set: AnySet): number {
+  return stateOf(set).query.source.primaryKey.length;
+}
+
+/** The row of a set that meets a condition, with a warning if there are several. */
+export function onlyRow(
+  set: AnySet,
+  state: SetState,
+  condition: Condition | undefined,
+  unique: boolean,
+  method: string,
+): Awaitable<unknown> {
+  const narrowed = condition ? withCondition(unlimited(state.query), condition) : state.query;
+  const query = unique ? narrowed : slice(narrowed, 0, 1);
+  return andThen(fetchRows(set, { ...state, query }), (rows) => {
+    if (rows.length > 1) {
+      state.source.engine.warn(
+        `${method}() on ${query.source.name} matched more than one row, and gave the first.`,
+      );
+    }
+    return rows[0] ?? null;
+  });
+}

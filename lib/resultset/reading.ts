@@ -1,0 +1,260 @@
+import { fail } from '../errors.js';
+import { currentAlias, slice } from '../query/derive.js';
+import { COUNT, EXISTS, ROWS } from '../query/nodes.js';
+import { checkedName } from '../query/parse-selection.js';
+import { Sql } from '../query/sql.js';
+import type { ResultClass } from '../schema/result-source.js';
+import type { RawRecord } from '../storage/statement.js';
+import type {
+  Attributes,
+  ConditionWith,
+  Known,
+  NameIn,
+  Narrowing,
+  Refined,
+} from '../types/attributes.js';
+import type { SelectedIn, ValueOf } from '../types/selection.js';
+import type { Get, Nothing } from '../types/tables.js';
+import type { KeyValue, KeyValues } from '../types/writes.js';
+import { stateOf } from './base.js';
+import { ColumnSet } from './column-set.js';
+import { prepareRows } from './fetch.js';
+import { find, onlyRow } from './find.js';
+import { batchOf, BatchIterator, Position, type RowIterator } from './iterator.js';
+import { Refining } from './refining.js';
+import { resolve } from './resolve.js';
+import { type AnySet, plain } from './state.js';
+import { asSent, fetchRows, mapBatches, recordsOf, streamRows } from './stream.js';
+import { fetchValues } from './values.js';
+
+export interface KeyAttribute {
+  /** The unique constraint to go by. The primary key is `'primary'`. */
+  readonly key?: string;
+}
+
+/** The result of a set once some attributes are applied to it. */
+type RowWith<Set, Narrowed> = Refined<Set, Narrowed>[keyof Refined<Set, Narrowed> & '$row'];
+
+/** The arguments of `find`: a key's values in order, or values by name; then attributes. */
+type FindArguments<Table, Written> =
+  | [values: NoInfer<KeyValues<Table>> | KeyValue, attributes?: Written]
+  | [...key: KeyValue[], attributes: Written]
+  | KeyValue[];
+
+function notFound(set: AnySet, method: string): never {
+  const source = stateOf(set).source.name;
+  return fail('NOT_FOUND', `${method}() found no row of ${source}.`, { source });
+}
+
+/** The methods that read from the database, and those that show what would be read. */
+export abstract class Reading extends Refining {
+  #position: Position<unknown> | undefined;
+
+  /** All the rows. */
+  async all(): Promise<this['$row'][]> {
+    const set = plain(this);
+    return (set.heldRows?.slice() ?? fetchRows(set, resolve(set))) as this['$row'][];
+  }
+
+  /** The first row, or null. It does not move `next`. */
+  async first(): Promise<this['$row'] | null> {
+    const set = plain(this);
+    const state = resolve(set);
+    const [row = null] =
+      set.heldRows ?? (await fetchRows(set, { ...state, query: slice(state.query, 0, 0) }));
+    return row as this['$row'] | null;
+  }
+
+  /** The first row, or the error `NOT_FOUND`. */
+  async firstOrThrow(): Promise<this['$row']> {
+    return (await this.first()) ?? notFound(plain(this), 'firstOrThrow');
+  }
+
+  /** The one row that is expected, or null. If there are more, it warns and gives the first. */
+  single<Schema, Table, Joined, Selection>(
+    this: Known<Schema, Table, Joined, Selection>,
+    condition?: NoInfer<ConditionWith<Schema, Table, Joined, Selection, Nothing>> | null,
+  ): Promise<this['$row'] | null>;
+  async single(condition?: unknown, ...others: unknown[]): Promise<unknown> {
+    if (others.length > 0)
+      fail('INVALID_ARGUMENT', 'single() takes only a condition. Give attributes to search().');
+    const set = plain(this).refine(condition, undefined);
+    const state = resolve(set);
+    if (prepareRows(set, state).reader.prefetchesMany) {
+      fail(
+        'INVALID_QUERY',
+        'single() cannot be used on a set that prefetches a hasMany. Use first() or find().',
+      );
+    }
+    return onlyRow(set, state, undefined, false, 'single');
+  }
+
+  /**
+   * The row of this set that has these values, or null. It takes values only, never operators.
+   *
+   *     artists.find(5)
+   *     albums.find({ artistId: 5, title: 'Pastel Blues' }, { prefetch: 'tracks' })
+   */
+  find<
+    Schema,
+    Table,
+    Joined,
+    Selection,
+    Added,
+    const Written extends Attributes<
+      Schema,
+      Table,
+      Joined,
+      Selection,
+      Added & KeyAttribute,
+      Written
+    > = never,
+  >(
+    this: Known<Schema, Table, Joined, Selection, Added>,
+    ...parameters: FindArguments<Table, Written>
+  ): Promise<RowWith<this, Narrowing<Schema, Table, Joined, this['$selection'], Written>> | null>;
+  async find(...parameters: unknown[]): Promise<unknown> {
+    return find(plain(this), parameters);
+  }
+
+  /** As `find`, but with the error `NOT_FOUND` in place of null. */
+  findOrThrow<
+    Schema,
+    Table,
+    Joined,
+    Selection,
+    Added,
+    const Written extends Attributes<
+      Schema,
+      Table,
+      Joined,
+      Selection,
+      Added & KeyAttribute,
+      Written
+    > = never,
+  >(
+    this: Known<Schema, Table, Joined, Selection, Added>,
+    ...parameters: FindArguments<Table, Written>
+  ): Promise<RowWith<this, Narrowing<Schema, Table, Joined, this['$selection'], Written>>>;
+  async findOrThrow(...parameters: unknown[]): Promise<unknown> {
+    return (await plain(this).find(...parameters)) ?? notFound(plain(this), 'findOrThrow');
+  }
+
+  /** How many rows `all()` would give, after a search if there are arguments. */
+  count<
+    Schema,
+    Table,
+    Joined,
+    Selection,
+    Added,
+    const Written extends Attributes<Schema, Table, Joined, Selection, Added, Written> = never,
+  >(
+    this: Known<Schema, Table, Joined, Selection, Added>,
+    condition?: NoInfer<ConditionWith<Schema, Table, Joined, Selection, Written>> | null,
+    attributes?: Written,
+  ): Promise<number>;
+  async count(condition?: unknown, attributes?: unknown): Promise<number> {
+    const set =
+      condition == null && attributes == null
+        ? plain(this)
+        : plain(this).refine(condition, attributes);
+    return set.heldRows?.length ?? ((await fetchValues(set, resolve(set), COUNT))[0] as number);
+  }
+
+  /** How many rows also meet SQL of your own, in which each `?` takes one of the values. */
+  async countLiteral(text: string, ...values: unknown[]): Promise<number> {
+    return await plain(this.searchLiteral(text, ...values)).count();
+  }
+
+  /** Whether there is any row, after a search if there is a condition. */
+  exists<Schema, Table, Joined, Selection>(
+    this: Known<Schema, Table, Joined, Selection>,
+    condition?: NoInfer<ConditionWith<Schema, Table, Joined, Selection, Nothing>> | null,
+  ): Promise<boolean>;
+  async exists(condition?: unknown): Promise<boolean> {
+    const set = condition == null ? plain(this) : plain(this).refine(condition, undefined);
+    return (set.heldRows ?? (await fetchValues(set, resolve(set), EXISTS))).length > 0;
+  }
+
+  /** The next row, or null at the end. The position belongs to this object, not to its copies. */
+  next(): Promise<this['$row'] | null> {
+    return (this.#position ??= new Position()).next(this) as Promise<this['$row'] | null>;
+  }
+
+  /** Makes `next` start again. */
+  reset(): this {
+    this.#position?.reset();
+    return this;
+  }
+
+  /** Streams the rows, from a position of its own. The loop may read and write. */
+  [Symbol.asyncIterator](): RowIterator<this['$row']> {
+    const set = plain(this);
+    return new BatchIterator(() => {
+      const held = set.heldRows;
+      return held ? batchOf(() => held) : streamRows(set, resolve(set));
+    }) as RowIterator<this['$row']>;
+  }
+
+  /** Streams the records as lists of the database's own values, neither decoded nor folded. */
+  cursor(): RowIterator<RawRecord> {
+    const set = plain(this);
+    return new BatchIterator(() => {
+      const state = resolve(set);
+      const { untyped: _, ...statement } = prepareRows(set, state, true).statement;
+      return mapBatches(recordsOf(set, state.query, statement), (records) => records);
+    });
+  }
+
+  /** One column or selected name, for its values or an aggregate of them. */
+  getColumn<Table, Joined, Selection, Name extends NameIn<Table, Joined, SelectedIn<Selection>>>(
+    this: Known<unknown, Table, Joined, Selection>,
+    name: Name,
+  ): ColumnSet<Get<SelectedIn<Selection>, Name, ValueOf<Table, Joined, Name>>>;
+  getColumn(name: unknown): unknown {
+    return new ColumnSet(plain(this), checkedName(name, 'columns'));
+  }
+
+  /** The number of rows as a column of one row, for use in a subquery. */
+  countRs(): ColumnSet<number> {
+    return new ColumnSet(plain(this), null);
+  }
+
+  /** This set as a subquery, for a condition, a selection or the attribute `from`. */
+  asQuery(): Sql {
+    return new Sql({ kind: 'query', query: resolve(plain(this)).query, output: ROWS });
+  }
+
+  /** The statement that `all()` would run. */
+  toSQL(): { sql: string; params: unknown[] } {
+    const { sql, params } = prepareRows(plain(this), asSent(resolve(plain(this)))).statement;
+    return { sql, params: [...params] };
+  }
+
+  /** The database's plan for `all()`, as lines of text. */
+  async explain(): Promise<string[]> {
+    const { state, statement } = prepareRows(plain(this), asSent(resolve(plain(this))));
+    const { engine, storage } = state.source;
+    const sql = engine.shapes.target.dialect.explain(statement.sql);
+    const { records } = await storage.execute({ ...statement, sql, kind: 'raw', untyped: [] });
+    return records.map((record) => String(record.at(-1)));
+  }
+
+  /** What makes its results: the attribute `resultClass`, else the source's row class. */
+  get resultClass(): ResultClass {
+    const { extras, source } = stateOf(this);
+    return extras.resultClass ?? source.rowClass;
+  }
+
+  /** The name that the current source has in SQL: `me`, an alias, or the relationship last followed. */
+  get currentSourceAlias(): string {
+    return currentAlias(stateOf(this).query);
+  }
+
+  /** Whether it has an order, its own or its relationship's. */
+  get isOrdered(): boolean {
+    const { orderBy, owner, from } = stateOf(this.resolved()).query;
+    const relationship = from?.kind === 'hop' ? from.relationship : owner?.relationship;
+    return orderBy !== null || relationship?.options.orderBy !== undefined;
+  }
+}

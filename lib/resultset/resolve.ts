@@ -1,0 +1,25 @@
+import { sourcesOf } from '../query/derive.js';
+import type { DefaultCondition } from '../query/nodes.js';
+import { parseCondition } from '../query/parse-condition.js';
+import { stateOf } from './base.js';
+import { type AnySet, setFrom, type SetState, startOf } from './state.js';
+
+/** What a set runs as: after its components have had their say, and with all default conditions. */
+export function resolve(set: AnySet): SetState {
+  const resolved = set.resolved();
+  return withDefaults(stateOf(resolved), resolved);
+}
+
+export function withDefaults(state: SetState, set: AnySet): SetState {
+  const { source, query, extras } = state;
+  if (!source.classes.schema.hasDefaultConditions) return state;
+  const defaults: DefaultCondition[] = [];
+  for (const used of sourcesOf(query)) {
+    const other = source.sibling(used);
+    if (!other.classes.hasDefaultConditions) continue;
+    const asked = other === source ? set : setFrom(startOf(other, extras.states));
+    const parts = asked.defaultConditions().map((condition) => parseCondition(condition));
+    if (parts.length > 0) defaults.push({ source: used, condition: { kind: 'and', parts } });
+  }
+  return defaults.length > 0 ? { source, query: { ...query, defaults }, extras } : state;
+}

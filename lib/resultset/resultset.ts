@@ -1,0 +1,205 @@
+import { declareBase } from '../component/loading.js';
+import type { Class, WithComponents } from '../component/types.js';
+import { fail } from '../errors.js';
+import type { Values } from '../objects.js';
+import { sortValues } from '../row/assign.js';
+import { hooksOf } from '../row/hooks.js';
+import type { Row } from '../row/row.js';
+import { extendFor } from '../schema/for-table.js';
+import type { Table as AnyTable } from '../schema/table.js';
+import type { ForTable, InSchema, RowFor } from '../types/results.js';
+import type { ColumnName } from '../types/tables.js';
+import type { Changes, NewValues, Population } from '../types/writes.js';
+import { stateOf } from './base.js';
+import { create, findByKey, findOrElseCreate, newResult, updateFound } from './create.js';
+import { checkIterable, insertMany, populate } from './populate.js';
+import { type KeyAttribute, Reading } from './reading.js';
+import {
+  changesOf,
+  deleteRows,
+  deleteUnlessGone,
+  updateRows,
+  writeRowByRow,
+} from './set-writes.js';
+import { plain } from './state.js';
+import { upsert, upsertRow } from './upsert.js';
+
+type Of<Schema, Table, Given> = InSchema<Schema> & ForTable<Table> & { readonly $given: Given };
+type ValuesFor<Schema, Table, Given> = NoInfer<NewValues<Schema, Table, keyof Given>>;
+
+export interface UpsertOptions<Table = unknown> extends KeyAttribute {
+  /** What to change in a row that is there: columns to take from the values, or values of its own. */
+  readonly update?: readonly ColumnName<Table>[] | Changes<Table>;
+}
+
+function checkNoMore(method: string, others: readonly unknown[]): void {
+  if (others.length === 0) return;
+  fail(
+    'INVALID_ARGUMENT',
+    `${method}() takes no condition: it acts on the whole set. Call search() first.`,
+  );
+}
+
+/**
+ * A query as a value: lazy, immutable and refined in chains. Extend it to give it methods of your own.
+ *
+ *     class Artists extends ResultSet.loadComponents(Paging).for(artist) {
+ *       named(pattern: string) { return this.search({ name: { like: pattern } }); }
+ *     }
+ */
+export class ResultSet extends Reading {
+  /** A parent for the resultset class of one table, which gives `this` that table's types. */
+  static for<Base extends Class, Declared extends AnyTable<string, object, object>>(
+    this: Base,
+    table: Declared,
+  ): WithComponents<Base, [], ForTable<Declared>> & { readonly table: Declared } {
+    return extendFor(this, table) as never;
+  }
+
+  /** A row that is not stored until its `insert()`. The set's own equalities are its defaults. */
+  newResult<Schema, Table, Given>(
+    this: Of<Schema, Table, Given>,
+    values?: Partial<ValuesFor<Schema, Table, Given>>,
+  ): RowFor<Schema, Table>;
+  newResult(values: unknown = {}): unknown {
+    return newResult(plain(this), values);
+  }
+
+  /**
+   * Inserts a row, with any related rows among its values, all or none.
+   *
+   *     artists.create({ name: 'Nina', albums: [{ title: 'Pastel Blues' }] })
+   */
+  create<Schema, Table, Given>(
+    this: Of<Schema, Table, Given>,
+    values: ValuesFor<Schema, Table, Given>,
+  ): Promise<RowFor<Schema, Table>>;
+  create(values: unknown): Promise<unknown> {
+    return create(plain(this), values);
+  }
+
+  /** Creates rows one by one, all or none, and resolves to them. For many rows, see `populate`. */
+  createMany<Schema, Table, Given>(
+    this: Of<Schema, Table, Given>,
+    items:
+      Iterable<ValuesFor<Schema, Table, Given>> | AsyncIterable<ValuesFor<Schema, Table, Given>>,
+  ): Promise<RowFor<Schema, Table>[]>;
+  async createMany(input: unknown): Promise<unknown> {
+    const items = checkIterable(input, 'createMany');
+    return await stateOf(this).source.storage.txnDo(async () => {
+      const rows: Row[] = [];
+      for await (const values of items) rows.push(await plain(this).create(values));
+      return rows;
+    });
+  }
+
+  /** Inserts objects, or a header and then records, in bulk and all or none. Resolves to a count. */
+  populate<Schema, Table, Given>(
+    this: Of<Schema, Table, Given>,
+    items: Population<ValuesFor<Schema, Table, Given>>,
+  ): Promise<number>;
+  async populate(items: unknown): Promise<number> {
+    return await populate(plain(this), items);
+  }
+
+  /** The hook under `populate`: inserts one batch, whose values have been through the row's hooks. */
+  protected insertMany(rows: readonly Values[]): Promise<number> {
+    return insertMany(plain(this), rows);
+  }
+
+  /** The row with the key among these values, or else a new one that is not stored. */
+  findOrNew<Schema, Table, Given>(
+    this: Of<Schema, Table, Given>,
+    values: Partial<ValuesFor<Schema, Table, Given>>,
+    attributes?: KeyAttribute,
+  ): Promise<RowFor<Schema, Table>>;
+  async findOrNew(values: unknown, attributes?: unknown): Promise<unknown> {
+    return (await findByKey(plain(this), values, attributes)) ?? plain(this).newResult(values);
+  }
+
+  /** The row with the key among these values, created if there is none. See `row.wasCreated`. */
+  findOrCreate<Schema, Table, Given>(
+    this: Of<Schema, Table, Given>,
+    values: ValuesFor<Schema, Table, Given>,
+    attributes?: KeyAttribute,
+  ): Promise<RowFor<Schema, Table>>;
+  findOrCreate(values: unknown, attributes?: unknown): Promise<unknown> {
+    return findOrElseCreate(plain(this), values, attributes, (row) => row);
+  }
+
+  /** Updates the row with the key among these values, or else gives a new one that is not stored. */
+  updateOrNew<Schema, Table, Given>(
+    this: Of<Schema, Table, Given>,
+    values: Partial<ValuesFor<Schema, Table, Given>>,
+    attributes?: KeyAttribute,
+  ): Promise<RowFor<Schema, Table>>;
+  async updateOrNew(values: unknown, attributes?: unknown): Promise<unknown> {
+    const set = plain(this);
+    const found = await findByKey(set, values, attributes);
+    return found ? await updateFound(set, found, values) : set.newResult(values);
+  }
+
+  /** Updates the row with the key among these values, or creates it. */
+  updateOrCreate<Schema, Table, Given>(
+    this: Of<Schema, Table, Given>,
+    values: ValuesFor<Schema, Table, Given>,
+    attributes?: KeyAttribute,
+  ): Promise<RowFor<Schema, Table>>;
+  updateOrCreate(values: unknown, attributes?: unknown): Promise<unknown> {
+    const set = plain(this);
+    return findOrElseCreate(set, values, attributes, (row) => updateFound(set, row, values));
+  }
+
+  /** Inserts a row or updates the one with its key, in one statement. The database must have that key. */
+  upsert<Schema, Table, Given>(
+    this: Of<Schema, Table, Given>,
+    values: ValuesFor<Schema, Table, Given>,
+    options?: NoInfer<UpsertOptions<Table>>,
+  ): Promise<RowFor<Schema, Table>>;
+  upsert(values: unknown, options?: unknown): Promise<unknown> {
+    return upsert(plain(this), values, options ?? {});
+  }
+
+  /** The hook under `upsert`: inserts `row`, or makes `changes` to the row that has its `key`. */
+  protected upsertRow(row: Row, changes: Values, key: string): Promise<Row> {
+    return upsertRow(plain(this), row, changes, key);
+  }
+
+  /** Updates the rows that `all()` would give, in one statement, and resolves to their number. */
+  update<Table>(this: ForTable<Table>, values: NoInfer<Changes<Table>>): Promise<number>;
+  async update(this: ResultSet, values: unknown, ...others: unknown[]): Promise<number> {
+    checkNoMore('update', others);
+    return await this.updateRows(changesOf(stateOf(this), values));
+  }
+
+  /** The hook under `update`, whose values have been through the row's `storeColumn`. */
+  protected updateRows(values: Values): Promise<number> {
+    return updateRows(plain(this), values);
+  }
+
+  /** Updates each row through its own `update`, all or none, and resolves to their number. */
+  updateAll<Table>(this: ForTable<Table>, values: NoInfer<Changes<Table>>): Promise<number>;
+  async updateAll(this: ResultSet, values: unknown, ...others: unknown[]): Promise<number> {
+    checkNoMore('updateAll', others);
+    sortValues(stateOf(this).source, values);
+    return await writeRowByRow(plain(this), (row) => hooksOf(row).update(values));
+  }
+
+  /** Deletes the rows that `all()` would give, in one statement, and resolves to their number. */
+  delete(): Promise<number>;
+  async delete(...others: unknown[]): Promise<number> {
+    checkNoMore('delete', others);
+    return await deleteRows(plain(this));
+  }
+
+  /** Deletes each row through its own `delete`, with its cascades, and resolves to their number. */
+  deleteAll(): Promise<number>;
+  async deleteAll(...others: unknown[]): Promise<number> {
+    checkNoMore('deleteAll', others);
+    return await writeRowByRow(plain(this), deleteUnlessGone);
+  }
+
+  static {
+    declareBase(this);
+  }
+}

@@ -1,0 +1,164 @@
+/** Updates and deletes of all the rows of a resultset: in one statement, or row by row. */
+import { fail, hasCode } from '../errors.js';
+import type { Values } from '../objects.js';
+import { Bound, type Condition, emptyQuery, type Query, withCondition } from '../query/nodes.js';
+import { isDirect } from '../query/write-sql.js';
+import { sortValues, throughHooks } from '../row/assign.js';
+import { failNotSelected, isRow, rowState } from '../row/base.js';
+import type { Row } from '../row/row.js';
+import { assignmentsOf, checkWritable, write } from '../row/statements.js';
+import type { Source } from '../schema/source.js';
+import { stateOf } from './base.js';
+import { writing } from './create.js';
+import { allEqual } from './find.js';
+import { BatchIterator } from './iterator.js';
+import { resolve, withDefaults } from './resolve.js';
+import { type AnySet, NO_EXTRAS, type SetState } from './state.js';
+import { streamRows } from './stream.js';
+
+/** Composite keys are bound one by one, so a statement takes only so many. */
+const KEYS_IN_A_STATEMENT = 500;
+
+/** The columns that an update of a set assigns, after components have seen their values. */
+export function changesOf({ source }: SetState, values: unknown): Values {
+  const { columns, parents, children } = sortValues(source, values);
+  if (parents.length + children.length > 0) {
+    const message = `An update of a set of ${source.name} takes columns, or a stored row for a belongsTo.`;
+    fail('INVALID_VALUE', message, { source: source.name });
+  }
+  return throughHooks(source, columns);
+}
+
+function keysOf(source: Source, rows: readonly unknown[]): unknown[][] {
+  const { identity, name } = source;
+  if (!identity) {
+    const message = `${name} has no primary key, so the rows that this set holds cannot be picked out.`;
+    fail('INCOMPLETE_KEY', message, { source: name });
+  }
+  return rows.map((row) =>
+    identity.map((column) => {
+      const value = isRow(row) ? rowState(row).storedValue(column) : (row as Values)[column.name];
+      return value ?? failNotSelected(column, ', so it cannot be found again');
+    }),
+  );
+}
+
+/** Queries that together pick the rows a set holds, by key. */
+function queriesForHeld(set: AnySet, rows: readonly unknown[]): Query[] {
+  const state = stateOf(set);
+  const { source } = state.query;
+  const keys = keysOf(source, rows);
+  const names = source.identity!.map((column) => column.name);
+  const conditions: Condition[] = [];
+  if (names.length === 1) {
+    conditions.push({
+      kind: 'in',
+      column: names[0]!,
+      negated: false,
+      operand: new Bound(keys.flat(1)),
+    });
+  }
+  for (let start = 0; names.length > 1 && start < keys.length; start += KEYS_IN_A_STATEMENT) {
+    const some = keys.slice(start, start + KEYS_IN_A_STATEMENT);
+    conditions.push({
+      kind: 'or',
+      parts: some.map((key) => allEqual(names.map((name, index) => [name, key[index]]))),
+    });
+  }
+  return conditions.map(
+    (condition) =>
+      withDefaults({ ...state, query: withCondition(emptyQuery(source), condition) }, set).query,
+  );
+}
+
+async function writeEach(
+  set: AnySet,
+  writeOne: (query: Query) => Promise<number>,
+): Promise<number> {
+  const { source } = stateOf(set);
+  const queries = set.heldRows ? queriesForHeld(set, set.heldRows) : [resolve(set).query];
+  const writeAll = async (): Promise<number> => {
+    let count = 0;
+    for (const query of queries) count += await writeOne(query);
+    return count;
+  };
+  return await writing(set, () =>
+    queries.length > 1 ? source.storage.txnDo(writeAll) : writeAll(),
+  );
+}
+
+export async function updateRows(set: AnySet, values: Values): Promise<number> {
+  const { source } = stateOf(set);
+  const assignments = assignmentsOf(source, values);
+  checkWritable(source);
+  if (assignments.length === 0) return 0;
+  return await writeEach(
+    set,
+    async (query) =>
+      (await write(source, { kind: 'update', query, assignments, returning: [] }, set)).changes,
+  );
+}
+
+export function deleteRows(set: AnySet): Promise<number> {
+  const { source } = stateOf(set);
+  return writeEach(
+    set,
+    async (query) => (await write(source, { kind: 'delete', query }, set)).changes,
+  );
+}
+
+/** A query for the same rows, each once and with all its columns. */
+function wholeRows(query: Query): Query {
+  if (isDirect(query)) return { ...query, selection: null, keep: null };
+  const ownOrder =
+    !query.from &&
+    !query.joins &&
+    !query.prefetches &&
+    !query.owner &&
+    !query.added &&
+    !query.selection;
+  const byKey = withCondition(emptyQuery(query.source), { kind: 'within', query });
+  return { ...byKey, orderBy: ownOrder && !query.groupBy ? query.orderBy : null };
+}
+
+async function* rowsToWrite(set: AnySet): AsyncIterable<Row> {
+  const held = set.heldRows;
+  if (held?.every(isRow)) return yield* new Set(held as Row[]);
+  const { source, extras } = stateOf(set);
+  for (const query of held ? queriesForHeld(set, held) : [resolve(set).query]) {
+    const state = {
+      source,
+      query: wholeRows(query),
+      extras: { ...NO_EXTRAS, states: extras.states },
+    };
+    yield* new BatchIterator(() => streamRows(set, state)) as AsyncIterable<Row>;
+  }
+}
+
+/** Writes each row through its own method, all or none, and resolves to how many there were. */
+export function writeRowByRow(
+  set: AnySet,
+  writeOne: (row: Row) => Promise<unknown>,
+): Promise<number> {
+  const { source } = stateOf(set);
+  checkWritable(source);
+  return writing(set, () =>
+    source.storage.txnDo(async () => {
+      let count = 0;
+      for await (const row of rowsToWrite(set)) {
+        await writeOne(row);
+        count++;
+      }
+      return count;
+    }),
+  );
+}
+
+/** The delete of an earlier row may have cascaded to this one. */
+export async function deleteUnlessGone(row: Row): Promise<void> {
+  try {
+    await row.delete();
+  } catch (error) {
+    if (!hasCode(error, 'ROW_GONE') || error.source !== row.resultSource.name) throw error;
+  }
+}

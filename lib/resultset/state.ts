@@ -1,0 +1,90 @@
+/** What a resultset is made of, and how the code beside the class reaches its hooks. */
+import type { Awaitable } from '../awaitable.js';
+import type { Values } from '../objects.js';
+import type { Query } from '../query/nodes.js';
+import type { Row } from '../row/row.js';
+import type { ResultClass, ResultSource } from '../schema/result-source.js';
+import type { SourceRelationship } from '../schema/source.js';
+import type { RecordStream, Statement, StatementResult } from '../storage/statement.js';
+import type { ResultSet } from './resultset.js';
+
+export interface RelatedPrefetch {
+  readonly relationship: SourceRelationship;
+  readonly set: AnySet;
+}
+
+/** The row whose relationship a resultset is. */
+export interface Origin {
+  readonly row: Row;
+  readonly relationship: SourceRelationship;
+}
+
+/** What follows a chain without being a part of its SQL. */
+export interface Extras {
+  /** The values of attributes that components added. */
+  readonly attributes: ReadonlyMap<string, unknown>;
+  /** What components keep, by component. It also follows hops. */
+  readonly states: ReadonlyMap<object, unknown>;
+  readonly resultClass: ResultClass | null;
+  readonly related: readonly RelatedPrefetch[];
+  readonly origin: Origin | null;
+}
+
+export const NO_EXTRAS: Extras = {
+  attributes: new Map(),
+  states: new Map(),
+  resultClass: null,
+  related: [],
+  origin: null,
+};
+
+export interface SetState {
+  readonly source: ResultSource;
+  readonly query: Query;
+  readonly extras: Extras;
+}
+
+/**
+ * A resultset as the library itself sees it: with its hooks public and its types plain. This is the
+ * one place where the two views meet.
+ */
+export interface AnySet extends AsyncIterable<unknown> {
+  search(condition?: unknown, attributes?: unknown): AnySet;
+  all(): Promise<unknown[]>;
+  first(): Promise<unknown>;
+  count(): Promise<number>;
+  find(...parameters: unknown[]): Promise<unknown>;
+  relatedResultset(name: string): AnySet;
+  newResult(values: unknown): Row;
+  create(values: unknown): Promise<Row>;
+  findOrCreate(values: unknown, attributes?: unknown): Promise<Row>;
+  updateOrCreate(values: unknown, attributes?: unknown): Promise<Row>;
+  delete(): Promise<number>;
+  deleteAll(): Promise<number>;
+
+  readonly heldRows: readonly unknown[] | null;
+  holdRows(rows: readonly unknown[] | null): void;
+  refine(condition: unknown, attributes: unknown): AnySet;
+  resolved(): AnySet;
+  defaultConditions(): unknown[];
+  execute(statement: Statement): Awaitable<StatementResult>;
+  stream(statement: Statement): RecordStream;
+  afterFetch(rows: readonly unknown[]): Awaitable<void>;
+  insertMany(rows: readonly Values[]): Promise<number>;
+  updateRows(values: Values): Promise<number>;
+  upsertRow(row: Row, changes: Values, key: string): Promise<Row>;
+}
+
+export function plain(set: Pick<ResultSet, '$kind'>): AnySet {
+  return set as unknown as AnySet;
+}
+
+export function setFrom(state: SetState): AnySet {
+  return plain(new state.source.classes.resultsetClass(state));
+}
+
+/** A resultset of all the rows of a source, which keeps what components know of a chain. */
+export function startOf(source: ResultSource, states: Extras['states']): SetState {
+  const { query, extras } = source.classes.start;
+  return { source, query, extras: states.size > 0 ? { ...extras, states } : extras };
+}

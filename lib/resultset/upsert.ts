@@ -1,0 +1,77 @@
+import { checkKeys, fail } from '../errors.js';
+import { isList, isPlainObject, type Values } from '../objects.js';
+import { ident } from '../query/sql.js';
+import { heldValues, throughHooks } from '../row/assign.js';
+import { insertRow, undoably } from '../row/persist.js';
+import type { Row } from '../row/row.js';
+import { assignmentsOf } from '../row/statements.js';
+import { columnOf, namesOf } from '../schema/source.js';
+import { stateOf } from './base.js';
+import { needsLinking, withSetValues, writing } from './create.js';
+import { coveredKeys, keyNamed } from './find.js';
+import { resolve } from './resolve.js';
+import { changesOf } from './set-writes.js';
+import type { AnySet } from './state.js';
+
+export async function upsert(set: AnySet, values: unknown, options: unknown): Promise<Row> {
+  if (!isPlainObject(options)) fail('INVALID_OPTION', 'The options of upsert() are an object.');
+  checkKeys(options, ['key', 'update'], 'INVALID_OPTION', 'upsert()');
+  const state = stateOf(set);
+  const { source, query } = state;
+  const { columns, parents, children } = withSetValues(state, values);
+  if (parents.length + children.length > 0 || needsLinking(state)) {
+    const message = `upsert() is one statement, so it cannot write rows related to ${source.name}.`;
+    fail('INVALID_ARGUMENT', `${message} Use updateOrCreate().`, { source: source.name });
+  }
+  const row = set.newResult(values);
+  const all = heldValues(row);
+  // A key that a default has just filled could never conflict, so only what was given counts.
+  const given = options.key === undefined ? columns : all;
+  const [covered] = coveredKeys(query, new Map(Object.entries(given)), options.key);
+  if (!covered) {
+    const message = `upsert() needs values for the whole of a unique key of ${source.name}.`;
+    fail('INCOMPLETE_KEY', message, { source: source.name });
+  }
+  const [keyName, key] = covered;
+  const { update } = options;
+  const inserted = (name: unknown): [string, unknown] => {
+    const column = columnOf(source.definition, name as string);
+    if (column.name in all) return [column.name, all[column.name]];
+    return fail('INVALID_OPTION', `The option "update" names ${column.label}, which has no value.`);
+  };
+  const listed = (names: readonly unknown[]): Values => Object.fromEntries(names.map(inserted));
+  const unkeyed = (): string[] =>
+    Object.keys(throughHooks(source, columns)).filter((name) => !namesOf(key).includes(name));
+  const changes = isPlainObject(update)
+    ? changesOf(state, update)
+    : listed(checkedNames(update) ?? unkeyed());
+  return await writing(set, () => set.upsertRow(row, changes, keyName));
+}
+
+function checkedNames(update: unknown): readonly unknown[] | undefined {
+  if (update === undefined || isList(update)) return update;
+  return fail(
+    'INVALID_OPTION',
+    'The option "update" takes a list of columns, or an object of values.',
+  );
+}
+
+export async function upsertRow(
+  set: AnySet,
+  row: Row,
+  changes: Values,
+  keyName: string,
+): Promise<Row> {
+  const { source, query } = resolve(set);
+  const key = keyNamed(source.definition, keyName);
+  // DO NOTHING would return no row, so with nothing to change a column is set to itself.
+  const { name } = key[0]!;
+  const written = Object.keys(changes).length > 0 ? changes : { [name]: ident(name) };
+  const conflict = { key, query, assignments: assignmentsOf(source, written) };
+  if (await undoably(row, () => insertRow(row, conflict, set))) return row;
+  return fail(
+    'OUTSIDE_SET',
+    `upsert() met a row of ${source.name} with that key which is not in this resultset, and left it alone.`,
+    { source: source.name, columns: namesOf(key), constraint: keyName },
+  );
+}

@@ -1,0 +1,235 @@
+import { Componentised } from '../component/componentised.js';
+import { describeValue, fail } from '../errors.js';
+import { isList, isPlainObject, setOwn, type Values } from '../objects.js';
+import { Sql } from '../query/sql.js';
+import type { Context } from '../schema/database.js';
+import type { ResultSource } from '../schema/result-source.js';
+import { columnOf, failUnknownColumn, type SourceColumn } from '../schema/source.js';
+import { accept, failToWrite, refuse, snapshot } from '../schema/values.js';
+import { RowState } from './state.js';
+
+/** @internal */
+export let rowState: (row: object) => RowState;
+/** @internal */
+export let isRow: (candidate: unknown) => candidate is RowBase;
+
+const NOTHING_PREFETCHED = Object.freeze({});
+
+/** A column's value, as its accessor and `getColumn` give it. */
+export function readColumn(state: RowState, column: SourceColumn): unknown {
+  const value = state.values[column.index];
+  if (value === undefined) return state.status === 'new' ? value : failNotSelected(column);
+  if (column.mutable && state.inStorage) state.watch(column);
+  return value;
+}
+
+export function failNotSelected({ label, sourceName, name }: SourceColumn, purpose = ''): never {
+  return fail(
+    'COLUMN_NOT_SELECTED',
+    `${label} was not selected for this row${purpose}. Add it to "columns", or leave "columns" out.`,
+    { source: sourceName, columns: [name] },
+  );
+}
+
+/** A value in the form that a row holds it. */
+export function storable(column: SourceColumn, value: unknown): unknown {
+  if (value === null || value instanceof Sql) return value;
+  try {
+    return value === undefined ? refuse('null for no value') : accept(column.type, value, 'store');
+  } catch (error) {
+    return failToWrite(error, column, value);
+  }
+}
+
+/** A row's columns and their changes. */
+export abstract class RowBase extends Componentised {
+  // These exist for the type checker alone.
+  declare readonly $kind: 'Row';
+  /** Declare it as your schema's class, to give relationships their types in a class's methods. */
+  declare readonly $schema: unknown;
+  declare readonly $table: unknown;
+
+  readonly #state: RowState;
+
+  /** A component's constructor, if it has one, must pass all its arguments on. */
+  constructor(...parameters: unknown[]) {
+    super();
+    const state = parameters[0];
+    if (!(state instanceof RowState)) {
+      fail(
+        'INVALID_ARGUMENT',
+        'A row is not made with "new": use newResult() or create() of a resultset.',
+      );
+    }
+    this.#state = state;
+    if (state.extras) exposeExtras(this, state.extras);
+  }
+
+  /** The source that it is a row of. */
+  get resultSource(): ResultSource {
+    return this.#state.source;
+  }
+
+  /** The values of `db.withContext()`. */
+  get context(): Context {
+    return this.#state.source.db.context;
+  }
+
+  /** The related rows that its query loaded, by relationship. A write through one drops it from here. */
+  get prefetched(): object {
+    return rowState(this).prefetched ?? NOTHING_PREFETCHED;
+  }
+
+  /** Whether the database has this row. */
+  get inStorage(): boolean {
+    return rowState(this).inStorage;
+  }
+
+  /** Whether this object's own insert made the row, as opposed to its being found. */
+  get wasCreated(): boolean {
+    return rowState(this).status === 'created';
+  }
+
+  /** Whether it has values that are not saved yet. */
+  get isChanged(): boolean {
+    const state = rowState(this);
+    return state.dirtyColumns().length > 0 || (state.edits?.parents.length ?? 0) > 0;
+  }
+
+  /** The values of its primary key, in order, as `find` takes them. */
+  get keyValues(): unknown[] {
+    const state = rowState(this);
+    const { primaryKey, name } = state.source.definition;
+    if (primaryKey.length === 0)
+      fail('INCOMPLETE_KEY', `${name} has no primary key.`, { source: name });
+    return primaryKey.map((column) => readColumn(state, column));
+  }
+
+  /** The value of a column, or of something else that was selected. */
+  getColumn(name: string): unknown {
+    const state = rowState(this);
+    const { definition } = state.source;
+    const column = definition.columnsByName.get(name);
+    if (column) return readColumn(state, column);
+    const { extras = {} } = state;
+    if (Object.hasOwn(extras, name)) return extras[name];
+    return failUnknownColumn(definition, String(name), [
+      ...definition.columnsByName.keys(),
+      ...Object.keys(extras),
+    ]);
+  }
+
+  /** All the values that it has, by name. */
+  getColumns(): Values {
+    const { source, values, extras = {} } = rowState(this);
+    const present = source.definition.columns.filter(
+      (column) => values[column.index] !== undefined,
+    );
+    return this.#valuesOf([...present.map((column) => column.name), ...Object.keys(extras)]);
+  }
+
+  /** The values that are not saved yet, by column. */
+  getDirtyColumns(): Values {
+    return this.#valuesOf(
+      rowState(this)
+        .dirtyColumns()
+        .map((column) => column.name),
+    );
+  }
+
+  /** Assigns a column, without saving it. */
+  setColumn(name: string, value: unknown): this {
+    this.storeColumn(columnOf(this.#state.source.definition, name).name, value);
+    return this;
+  }
+
+  /** Assigns several columns or, if one value is refused, none. Undefined ones are passed over. */
+  setColumns(values: Values): this {
+    if (!isPlainObject(values)) {
+      fail('INVALID_ARGUMENT', `Values are given as an object, not ${describeValue(values)}.`);
+    }
+    const state = rowState(this);
+    const saved = state.save();
+    try {
+      for (const name of Object.keys(values)) {
+        if (values[name] !== undefined) this.setColumn(name, values[name]);
+      }
+    } catch (error) {
+      state.restore(saved);
+      throw error;
+    }
+    return this;
+  }
+
+  /** The hook under every assignment, bulk writes included. `value` may be null or `sql`. */
+  storeColumn(name: string, value: unknown): void {
+    const state = rowState(this);
+    const column = columnOf(state.source.definition, name);
+    state.assign(column, storable(column, value));
+    const { edits } = state;
+    if (edits?.parents.length)
+      edits.parents = edits.parents.filter(({ own }) => !own.includes(column));
+  }
+
+  /** The hook for the values of a new row, bulk inserts included. The base adds declared defaults. */
+  protected initialValues(values: Values): Values {
+    let all = values;
+    for (const { name, default: given } of this.#state.source.definition.columns) {
+      if (given === undefined || given instanceof Sql || values[name] !== undefined) continue;
+      if (all === values) all = { ...values };
+      all[name] = typeof given === 'function' ? given() : snapshot(given);
+    }
+    return all;
+  }
+
+  /** The selected columns and the prefetched rows, as plain data. A bigint becomes its text. */
+  toJSON(): Values {
+    const json = this.getColumns();
+    for (const name of Object.keys(json)) setOwn(json, name, withoutBigints(json[name]));
+    const plain = (item: unknown): unknown => (isRow(item) ? item.toJSON() : item);
+    for (const [name, related] of Object.entries(this.prefetched)) {
+      json[name] = isList(related) ? related.map(plain) : plain(related);
+    }
+    return json;
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](
+    depth: number | null,
+    options: object,
+    inspect: (value: unknown, options: object) => string,
+  ): string {
+    const { name } = this.constructor;
+    if (!isRow(this) || (depth ?? 0) < 0) return `[${name}]`;
+    return `${name} ${inspect(this.toJSON(), { ...options, depth })}`;
+  }
+
+  #valuesOf(names: readonly string[]): Values {
+    const values: Values = {};
+    for (const name of names) setOwn(values, name, this.getColumn(name));
+    return values;
+  }
+
+  static {
+    rowState = (row) => {
+      const state = (row as RowBase).#state;
+      return state.undo === undefined ? state : state.settle();
+    };
+    isRow = (candidate): candidate is RowBase =>
+      typeof candidate === 'object' && candidate !== null && #state in candidate;
+  }
+}
+
+/** A selected name reads like a column, unless it would hide a member. */
+function exposeExtras(row: RowBase, extras: Values): void {
+  for (const name of Object.keys(extras)) {
+    if (!(name in row))
+      Object.defineProperty(row, name, { value: extras[name], configurable: true });
+  }
+}
+
+function withoutBigints(value: unknown): unknown {
+  if (typeof value === 'bigint') return String(value);
+  const holdsBigints = (item: unknown): boolean =>
+    typeof item === 'bigint' || (isList(item) && item.some(holdsBigints));
+  return isList(value) && holdsBigints(value) ? value.map(withoutBigints) : value;
+}

@@ -1,0 +1,90 @@
+/** Functions that decode the values of a record into a list or an object. */
+import { setOwn, type Values } from '../objects.js';
+import type { Convert, Dialect } from '../query/dialect.js';
+import type { FieldSlot, Slot } from '../query/result-shape.js';
+import { failToRead } from '../schema/values.js';
+import type { RawRecord } from '../storage/statement.js';
+
+export type Decode<Result> = (record: RawRecord) => Result;
+
+const unchanged: Convert = (value) => value;
+
+function converterOf({ type }: Slot, dialect: Dialect): Convert {
+  return type ? dialect.decoder(type) : unchanged;
+}
+
+export function valueDecoder(slot: Slot, dialect: Dialect): Decode<unknown> {
+  const convert = converterOf(slot, dialect);
+  const { position, subject } = slot;
+  return (record) => {
+    const stored = record[position];
+    try {
+      return stored === null ? null : convert(stored);
+    } catch (error) {
+      return failToRead(error, subject);
+    }
+  };
+}
+
+/** A list with a value for each slot, and undefined where there is no slot. */
+export function listDecoder(
+  slots: readonly (Slot | undefined)[],
+  dialect: Dialect,
+): Decode<unknown[]> {
+  const decoders = slots.map((slot) => slot && valueDecoder(slot, dialect));
+  const plain: Decode<unknown[]> = (record) => decoders.map((decode) => decode?.(record));
+  return generated(slots, dialect, plain, (values) => `[${values.join(', ')}]`);
+}
+
+export function objectDecoder(fields: readonly FieldSlot[], dialect: Dialect): Decode<Values> {
+  const decoders = fields.map((field) => valueDecoder(field, dialect));
+  const plain: Decode<Values> = (record) => {
+    const data: Values = {};
+    fields.forEach(({ name }, index) => setOwn(data, name, decoders[index]!(record)));
+    return data;
+  };
+  // In a literal, only a computed `__proto__` is an ordinary key.
+  const keys = fields.map(({ name }) =>
+    name === '__proto__' ? '["__proto__"]' : JSON.stringify(name),
+  );
+  return generated(
+    fields,
+    dialect,
+    plain,
+    (values) => `{ ${values.map((value, index) => `${keys[index]}: ${value}`).join(', ')} }`,
+  );
+}
+
+let mayGenerate = true;
+
+/**
+ * Does what `plain` does as one literal, in which V8 inlines each conversion. Names enter the code
+ * only as JSON strings. `plain` serves where code cannot be generated, and to name a bad value.
+ */
+function generated<Result>(
+  slots: readonly (Slot | undefined)[],
+  dialect: Dialect,
+  plain: Decode<Result>,
+  literal: (values: string[]) => string,
+): Decode<Result> {
+  if (!mayGenerate) return plain;
+  const converters = slots.map((slot) => slot && converterOf(slot, dialect));
+  const values = slots.map((slot, index) =>
+    slot
+      ? `(value = record[${slot.position}]) === null ? null : convert${index}(value)`
+      : 'undefined',
+  );
+  const body = `
+    const [${slots.map((_, index) => `convert${index}`).join(', ')}] = converters;
+    return (record) => {
+      let value;
+      try { return ${literal(values)}; } catch { return plain(record); }
+    };`;
+  try {
+    return new Function('converters', 'plain', body)(converters, plain);
+  } catch (error) {
+    if (!(error instanceof EvalError)) throw error;
+    mayGenerate = false;
+    return plain;
+  }
+}

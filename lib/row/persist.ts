@@ -1,0 +1,157 @@
+/** The single statements by which a row inserts, updates, deletes and reloads itself. */
+import { fail } from '../errors.js';
+import type { Values } from '../objects.js';
+import { emptyQuery, type Query, withCondition } from '../query/nodes.js';
+import { parseCondition } from '../query/parse-condition.js';
+import { Sql } from '../query/sql.js';
+import type { Conflict } from '../query/write-sql.js';
+import type { SourceColumn } from '../schema/source.js';
+import { failNotSelected, type RowBase, rowState } from './base.js';
+import { hooksOf } from './hooks.js';
+import { printOf, type RowState } from './state.js';
+import { assignmentOf, type Executor, write } from './statements.js';
+
+export function checkInStorage({ inStorage, source: { name } }: RowState, action: string): void {
+  if (inStorage) return;
+  fail(
+    'NOT_IN_STORAGE',
+    `Cannot ${action} a row of ${name} that is not stored. Call insert() first.`,
+    { source: name },
+  );
+}
+
+export function failGone({ source: { name } }: RowState, action: string): never {
+  const message = `Cannot ${action} this row of ${name}: it has been deleted, or its key has been changed.`;
+  return fail('ROW_GONE', message, { source: name });
+}
+
+/** The condition that picks this row out of its table, by the key that the database has for it. */
+export function keyCondition(state: RowState): Values {
+  const { identity, name } = state.source.definition;
+  if (!identity) {
+    const message = `${name} has no primary key, so one row of it cannot be changed or reloaded.`;
+    fail('INCOMPLETE_KEY', `${message} Declare "primaryKey", or write through a resultset.`, {
+      source: name,
+    });
+  }
+  const tests = identity.map((column) => {
+    const value = state.storedValue(column);
+    return [
+      column.name,
+      { '=': value ?? failNotSelected(column, ', so it cannot be found again') },
+    ];
+  });
+  return Object.fromEntries(tests);
+}
+
+function queryFor(row: RowBase): Query {
+  const source = rowState(row).source.definition;
+  return withCondition(emptyQuery(source), parseCondition(hooksOf(row).storedCondition()));
+}
+
+/** A value on its way to the database. The row may be assigned again before it gets there. */
+interface Sent {
+  readonly column: SourceColumn;
+  readonly value: unknown;
+  readonly print: string | undefined;
+}
+
+function send(state: RowState): Sent[] {
+  return state.dirtyColumns().map((column) => {
+    const value = state.values[column.index];
+    return { column, value, print: column.mutable ? safePrint(column, value) : undefined };
+  });
+}
+
+/** A value that was spoilt in place is refused, with its column's name, when it is bound. */
+function safePrint(column: SourceColumn, value: unknown): string | undefined {
+  try {
+    return printOf(column, value);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Takes note of what the database now has, keeping any later assignment as a change. */
+function acknowledge(
+  state: RowState,
+  sent: readonly Sent[],
+  returning: readonly SourceColumn[],
+  returned: unknown[] = [],
+): void {
+  const expected = new Map(sent.map(({ column, value }) => [column, value]));
+  for (const { column, value, print } of sent) {
+    if (returning.includes(column)) continue;
+    const assignedSince = state.values[column.index] !== value;
+    if (assignedSince) state.edit().stored.set(column, value);
+    else state.edits?.stored.delete(column);
+    state.remember(column, assignedSince ? undefined : print);
+  }
+  returning.forEach((column, index) => {
+    state.edits?.seen.delete(column);
+    if (state.values[column.index] !== expected.get(column))
+      return void state.edit().stored.set(column, returned[index]);
+    state.edits?.stored.delete(column);
+    state.values[column.index] = returned[index];
+  });
+}
+
+/** Inserts a row, or upserts it. False means that a conflicting row was there and was left alone. */
+export async function insertRow(
+  row: RowBase,
+  conflict: Conflict | null = null,
+  executor?: Executor,
+): Promise<boolean> {
+  const state = rowState(row);
+  const { definition: source } = state.source;
+  const sent = send(state);
+  const isUnknown = ({ index }: SourceColumn): boolean =>
+    state.values[index] === undefined || state.values[index] instanceof Sql;
+  const returning = conflict ? source.columns : source.columns.filter(isUnknown);
+  const assignments = sent.map(({ column, value }) => assignmentOf(column, value));
+  const request = { kind: 'insert', source, assignments, returning, conflict } as const;
+  const { returned, inserted } = await write(state.source, request, executor);
+  if (conflict && !returned) return false;
+  state.status = !conflict || inserted ? 'created' : 'fetched';
+  state.edits = undefined;
+  acknowledge(state, sent, returning, returned);
+  return true;
+}
+
+export async function updateRow(row: RowBase): Promise<void> {
+  const state = rowState(row);
+  const sent = send(state);
+  if (sent.length === 0) return;
+  const returning = sent.filter(({ value }) => value instanceof Sql).map(({ column }) => column);
+  const assignments = sent.map(({ column, value }) => assignmentOf(column, value));
+  const { changes, returned } = await write(state.source, {
+    kind: 'update',
+    query: queryFor(row),
+    assignments,
+    returning,
+  });
+  if (changes === 0) failGone(state, 'update');
+  acknowledge(state, sent, returning, returned);
+}
+
+export async function deleteRow(row: RowBase): Promise<void> {
+  const state = rowState(row);
+  const { changes } = await write(state.source, { kind: 'delete', query: queryFor(row) });
+  if (changes === 0) failGone(state, 'delete');
+  state.status = 'deleted';
+}
+
+/** Runs a write of a row, which is as it was before if the write fails or is later rolled back. */
+export async function undoably<Result>(row: RowBase, work: () => Promise<Result>): Promise<Result> {
+  const state = rowState(row);
+  const saved = state.save();
+  const { undo } = state;
+  state.restoreOnRollback(saved);
+  try {
+    return await work();
+  } catch (error) {
+    state.restore(saved);
+    state.undo = undo;
+    throw error;
+  }
+}

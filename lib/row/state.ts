@@ -1,0 +1,225 @@
+import type { Values } from '../objects.js';
+import { Sql } from '../query/sql.js';
+import { fingerprint } from '../schema/identity.js';
+import type { ResultSource } from '../schema/result-source.js';
+import type { SourceColumn, SourceRelationship } from '../schema/source.js';
+import { snapshot } from '../schema/values.js';
+import type { Transaction } from '../storage/transaction.js';
+
+/** A related row that is to be written together with this one: a Row, or the values for one. */
+export interface Pending {
+  readonly relationship: SourceRelationship;
+  readonly item: unknown;
+}
+
+/** A parent that is not stored yet, and the columns of this row that are to take its key. */
+export interface PendingParent {
+  readonly item: unknown;
+  readonly source: ResultSource;
+  readonly own: readonly SourceColumn[];
+  readonly foreign: readonly SourceColumn[];
+}
+
+/** What a row knows beyond its values, once it has been read closely or changed. */
+export interface Edits {
+  /** The stored values of the columns that have been assigned since. */
+  readonly stored: Map<SourceColumn, unknown>;
+  /** How values that can be changed in place looked when they were first handed out. */
+  readonly seen: Map<SourceColumn, { readonly print: string; readonly key: unknown }>;
+  parents: readonly PendingParent[];
+  children: readonly Pending[];
+}
+
+/** A row as it was at some moment. */
+export interface Saved {
+  readonly values: unknown[];
+  readonly status: RowState['status'];
+  readonly extras: Values | undefined;
+  readonly edits: Edits | undefined;
+}
+
+interface Undo {
+  readonly transaction: Transaction;
+  readonly saved: Saved;
+  readonly earlier: Undo | undefined;
+}
+
+export function printOf({ type }: SourceColumn, value: unknown): string | undefined {
+  return value === null || value === undefined || value instanceof Sql
+    ? undefined
+    : fingerprint(type, value);
+}
+
+export function sameValue(column: SourceColumn, left: unknown, right: unknown): boolean {
+  if (left === right) return true;
+  const print = typeof left === 'object' ? printOf(column, left) : undefined;
+  return print !== undefined && print === printOf(column, right);
+}
+
+/** The data of one row. */
+export class RowState {
+  readonly source: ResultSource;
+  /** In the order of the source's columns; undefined where there is no value. */
+  values: unknown[];
+  status: 'new' | 'fetched' | 'created' | 'deleted';
+  /** What was selected beside the columns. */
+  extras: Values | undefined;
+  prefetched: Values | undefined;
+  edits: Edits | undefined = undefined;
+  undo: Undo | undefined = undefined;
+
+  constructor(
+    source: ResultSource,
+    values: unknown[],
+    fetched: boolean,
+    extras?: Values,
+    prefetched?: Values,
+  ) {
+    this.source = source;
+    this.values = values;
+    this.status = fetched ? 'fetched' : 'new';
+    this.extras = extras;
+    this.prefetched = prefetched;
+  }
+
+  static blank(source: ResultSource): RowState {
+    return new RowState(
+      source,
+      source.definition.columns.map(() => undefined),
+      false,
+    );
+  }
+
+  get inStorage(): boolean {
+    return this.status === 'fetched' || this.status === 'created';
+  }
+
+  edit(): Edits {
+    return (this.edits ??= { stored: new Map(), seen: new Map(), parents: [], children: [] });
+  }
+
+  /** Notes how a value looks as it is handed out, so that a change made inside it can be found. */
+  watch(column: SourceColumn): void {
+    if (this.edits?.seen.has(column) || this.edits?.stored.has(column)) return;
+    this.remember(column, printOf(column, this.values[column.index]));
+  }
+
+  remember(column: SourceColumn, print: string | undefined): void {
+    if (print === undefined) return void this.edits?.seen.delete(column);
+    const isKey = this.source.definition.identity?.includes(column);
+    this.edit().seen.set(column, {
+      print,
+      key: isKey ? snapshot(this.values[column.index]) : undefined,
+    });
+  }
+
+  assign(column: SourceColumn, value: unknown): void {
+    const previous = this.values[column.index];
+    if (this.inStorage) {
+      if (column.mutable) this.watch(column);
+      const { stored } = this.edit();
+      if (!stored.has(column)) stored.set(column, previous);
+    }
+    this.values[column.index] = value;
+    if (!sameValue(column, previous, value)) this.forgetRelatedBy(column);
+  }
+
+  isDirty(column: SourceColumn): boolean {
+    const value = this.values[column.index];
+    if (!this.inStorage) return value !== undefined;
+    const seen = this.edits?.seen.get(column);
+    if (seen) return seen.print !== printOf(column, value);
+    if (!this.edits?.stored.has(column)) return false;
+    const stored = this.edits.stored.get(column);
+    // Bytes are not watched, so a Buffer that is assigned again is taken to have been changed.
+    return Buffer.isBuffer(value) && stored === value ? true : !sameValue(column, stored, value);
+  }
+
+  dirtyColumns(): SourceColumn[] {
+    if (this.inStorage && !this.edits) return [];
+    return this.source.definition.columns.filter((column) => this.isDirty(column));
+  }
+
+  /** A column's value as the database has it. */
+  storedValue(column: SourceColumn): unknown {
+    const { edits } = this;
+    return (
+      edits?.seen.get(column)?.key ??
+      (edits?.stored.has(column) ? edits.stored.get(column) : this.values[column.index])
+    );
+  }
+
+  /** Drops the prefetched rows that a write through a relationship may have made stale. */
+  forgetRelated(relationship: SourceRelationship): void {
+    const touched = sourcesBehind(relationship);
+    this.#forget((other) => sourcesBehind(other).some((source) => touched.includes(source)));
+  }
+
+  forgetRelatedBy(column: SourceColumn): void {
+    this.#forget(({ own }) => own.includes(column));
+  }
+
+  #forget(isStale: (relationship: SourceRelationship) => boolean): void {
+    if (!this.prefetched) return;
+    const stale = [...this.source.definition.relationships.values()].filter(isStale);
+    if (!stale.some(({ name }) => Object.hasOwn(this.prefetched!, name))) return;
+    const kept = Object.entries(this.prefetched).filter(
+      ([name]) => !stale.some((it) => it.name === name),
+    );
+    this.prefetched = markPartial(Object.fromEntries(kept), partialIn(this.prefetched));
+  }
+
+  save(): Saved {
+    const { values, status, extras, edits } = this;
+    return { values: [...values], status, extras, edits: copyOf(edits) };
+  }
+
+  restore({ values, status, extras, edits }: Saved): void {
+    const before = this.values;
+    Object.assign(this, { values: [...values], status, extras, edits: copyOf(edits) });
+    for (const column of this.source.definition.columns) {
+      if (before[column.index] !== values[column.index]) this.forgetRelatedBy(column);
+    }
+  }
+
+  /**
+   * Arranges to go back to `saved` if the caller's transaction is rolled back. The row looks at the
+   * transaction when it is next used, so a transaction does not keep the rows that it wrote alive.
+   */
+  restoreOnRollback(saved: Saved): void {
+    const transaction = this.source.engine.transactions.current;
+    if (!transaction || this.undo?.transaction === transaction) return;
+    this.undo = { transaction, saved, earlier: this.undo };
+  }
+
+  /** Takes account of the transactions that have ended since the row was written. */
+  settle(): this {
+    while (this.undo) {
+      const { outcome } = this.undo.transaction;
+      if (outcome === 'open') break;
+      if (outcome === 'rolled back') this.restore(this.undo.saved);
+      this.undo = outcome === 'rolled back' ? this.undo.earlier : undefined;
+    }
+    return this;
+  }
+}
+
+function copyOf(edits: Edits | undefined): Edits | undefined {
+  return edits && { ...edits, stored: new Map(edits.stored), seen: new Map(edits.seen) };
+}
+
+function sourcesBehind({ target, through }: SourceRelationship): unknown[] {
+  return through ? [target, through.link.target] : [target];
+}
+
+const partials = new WeakMap<object, readonly string[]>();
+
+/** Says which relationships in `prefetched` were selected only in part, and so must be fetched. */
+export function markPartial(prefetched: Values, names: readonly string[]): Values {
+  if (names.length > 0) partials.set(prefetched, names);
+  return prefetched;
+}
+
+export function partialIn(prefetched: Values): readonly string[] {
+  return partials.get(prefetched) ?? [];
+}

@@ -1,0 +1,92 @@
+/** Runs the statements that write, for rows and for resultsets. */
+import { andThen, type Awaitable } from '../awaitable.js';
+import { fail } from '../errors.js';
+import type { Values } from '../objects.js';
+import { bind, type Target } from '../query/compiler.js';
+import { Bound } from '../query/nodes.js';
+import { Sql } from '../query/sql.js';
+import {
+  type Assignment,
+  compileWrite,
+  nullOf,
+  type RawRequest,
+  type WriteRequest,
+} from '../query/write-sql.js';
+import type { ResultSource } from '../schema/result-source.js';
+import { columnOf, type SourceColumn } from '../schema/source.js';
+import type { Statement, StatementResult } from '../storage/statement.js';
+import { listDecoder } from './decoding.js';
+
+type Request = Exclude<WriteRequest, RawRequest>;
+
+export interface Executor {
+  execute(statement: Statement): Awaitable<StatementResult>;
+}
+
+export interface WriteResult {
+  readonly changes: number;
+  /** The decoded values of `returning`, if a row was written. */
+  readonly returned: unknown[] | undefined;
+  /** After an upsert: whether the row is new. */
+  readonly inserted: boolean;
+}
+
+export function checkWritable({ name, table }: ResultSource): void {
+  if (table.kind === 'view')
+    fail('READ_ONLY', `${name} is a view, so it cannot be written to.`, { source: name });
+}
+
+/** The same on every database: SQLite would fill a null key by itself. */
+export function checkNotNull(column: SourceColumn, value: unknown): void {
+  if (value !== null || column.nullable || nullOf(column) !== null) return;
+  const details = { source: column.sourceName, columns: [column.name] };
+  fail('NOT_NULL_VIOLATION', `${column.label} cannot be null. Give it a value.`, details);
+}
+
+export function assignmentOf(column: SourceColumn, value: unknown): Assignment {
+  checkNotNull(column, value);
+  return { column, value: value instanceof Sql ? value.expression : new Bound(value) };
+}
+
+export function assignmentsOf({ definition }: ResultSource, values: Values): Assignment[] {
+  return Object.keys(values).map((name) => assignmentOf(columnOf(definition, name), values[name]));
+}
+
+function compile(request: Request, target: Target) {
+  const compiled = compileWrite(request, target);
+  const { name } = request.kind === 'insert' ? request.source : request.query.source;
+  const returning = request.kind === 'delete' ? [] : request.returning;
+  const slots = returning.map((column, position) => ({
+    position,
+    type: column.type,
+    subject: column,
+  }));
+  const sources = [...new Set([name, ...compiled.sources])];
+  return { ...compiled, sources, decode: listDecoder(slots, target.dialect) };
+}
+
+export function write(
+  source: ResultSource,
+  request: Request,
+  executor: Executor = source.storage,
+): Awaitable<WriteResult> {
+  checkWritable(source);
+  const values: unknown[] = [];
+  const { sql, binders, sources, untyped, decode } = source.engine.shapes.prepare(
+    request,
+    values,
+    compile,
+  );
+  const statement: Statement = {
+    sql,
+    params: bind(binders, values),
+    kind: 'write',
+    sources,
+    untyped,
+  };
+  return andThen(executor.execute(statement), ({ changes, records: [record] }) => ({
+    changes,
+    returned: record && decode(record),
+    inserted: Boolean(record?.at(-1)),
+  }));
+}

@@ -1,0 +1,105 @@
+import { fail } from '../errors.js';
+import type { Values } from '../objects.js';
+import { snapshot } from '../schema/values.js';
+import type { AnyCondition } from '../types/conditions.js';
+import type { ForTable } from '../types/results.js';
+import type { Changes } from '../types/writes.js';
+import { blankRow, heldValues, sortValues } from './assign.js';
+import { failNotSelected, RowBase, rowState } from './base.js';
+import { hooksOf } from './hooks.js';
+import { atomically, deleteWithCascades, insertWithRelated, storeParents } from './nested.js';
+import { checkInStorage, keyCondition, undoably, updateRow } from './persist.js';
+import { reload } from './reload.js';
+
+/** A row's own writes. If one fails or is rolled back, the row object is as it was before. */
+export abstract class StoredRow extends RowBase {
+  /** Stores a new row, with the related rows that it was given, and reads back its defaults. */
+  async insert(): Promise<this> {
+    if (!this.inStorage) await undoably(this, () => insertWithRelated(this));
+    return this;
+  }
+
+  /** Assigns some values, if given, and saves the columns that have changed. */
+  update<Table>(this: ForTable<Table>, values?: NoInfer<Changes<Table>>): Promise<this>;
+  async update(this: StoredRow, values?: unknown): Promise<unknown> {
+    const state = rowState(this);
+    checkInStorage(state, 'update');
+    await undoably(this, async () => {
+      if (values !== undefined) assignChanges(this, values);
+      if (!state.edits?.parents.length) return await this.saveChanges();
+      await atomically(state, () => storeParents(this).then(() => this.saveChanges()));
+    });
+    return this;
+  }
+
+  /** The hook under `update`: its values are assigned, and the changed columns are to be saved. */
+  protected saveChanges(): Promise<void> {
+    return updateRow(this);
+  }
+
+  /** Deletes the row, and the related rows whose relationships have `cascadeDelete`. */
+  async delete(): Promise<this> {
+    checkInStorage(rowState(this), 'delete');
+    await undoably(this, () => deleteWithCascades(this));
+    return this;
+  }
+
+  /** The condition by which `update` and `delete` find this row: its key as it is stored. */
+  protected storedCondition(): AnyCondition {
+    return keyCondition(rowState(this));
+  }
+
+  /** Reads all its columns again, and forgets its changes and its prefetched rows. */
+  async discardChanges(): Promise<this> {
+    checkInStorage(rowState(this), 'reload');
+    await undoably(this, () => reload(this));
+    return this;
+  }
+
+  /** Inserts a copy with some changes. A key that has a default is left out; related rows are not copied. */
+  copy<Table>(this: ForTable<Table>, changes?: NoInfer<Changes<Table>>): Promise<this>;
+  async copy(this: StoredRow, changes: unknown = {}): Promise<unknown> {
+    const { source } = rowState(this);
+    const { columns, parents, children } = sortValues(source, changes);
+    const copied = valuesToCopy(this, columns);
+    const copy = blankRow(source);
+    const state = rowState(copy);
+    // These have been through storeColumn once, and a hashed password must not be hashed again.
+    for (const { name, index } of source.definition.columns) state.values[index] = copied[name];
+    const values = hooksOf(copy).initialValues({ ...copied, ...columns });
+    copy.setColumns(
+      Object.fromEntries(Object.entries(values).filter(([name, value]) => value !== copied[name])),
+    );
+    Object.assign(state.edit(), { parents, children });
+    return await copy.insert();
+  }
+}
+
+function assignChanges(row: RowBase, values: unknown): void {
+  const state = rowState(row);
+  const { columns, parents, children } = sortValues(state.source, values);
+  const [child] = children;
+  if (child) {
+    const { label, name } = child.relationship;
+    fail(
+      'INVALID_VALUE',
+      `An update cannot write ${label}. Change those rows through row.${name}().`,
+    );
+  }
+  row.setColumns(columns);
+  if (parents.length > 0) state.edit().parents = [...state.edit().parents, ...parents];
+}
+
+function valuesToCopy(row: RowBase, changes: Values): Values {
+  const { source, status } = rowState(row);
+  const { columns, primaryKey } = source.definition;
+  const values = snapshot(heldValues(row)) as Values;
+  for (const column of columns) {
+    const fillsItself =
+      column.autoIncrement || (primaryKey.includes(column) && column.default !== undefined);
+    if (fillsItself || column.name in changes) delete values[column.name];
+    else if (values[column.name] === undefined && status !== 'new')
+      failNotSelected(column, ', so it cannot be copied');
+  }
+  return values;
+}

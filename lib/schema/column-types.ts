@@ -1,0 +1,58 @@
+import type { Sql } from '../query/sql.js';
+
+export type DatetimeStorage = 'sql' | 'iso' | 'unix' | 'unixMs';
+
+export interface DecimalType {
+  readonly kind: 'decimal';
+  readonly precision?: number | undefined;
+  readonly scale?: number | undefined;
+}
+
+export interface ArrayType {
+  readonly kind: 'array';
+  readonly element: ColumnType;
+  readonly nullableElements: boolean;
+}
+
+export interface CustomType {
+  readonly kind: 'custom';
+  readonly sqlType: string;
+  inflate(stored: unknown): unknown;
+  deflate(value: unknown): unknown;
+}
+
+/** What a column holds. */
+export type ColumnType =
+  | { readonly kind: 'integer' | 'bigint' | 'real' | 'text' | 'boolean' }
+  | { readonly kind: 'blob' | 'json' | 'uuid' | 'date' }
+  | { readonly kind: 'datetime'; readonly storedAs: DatetimeStorage }
+  | { readonly kind: 'enum'; readonly values: readonly string[] }
+  | DecimalType
+  | ArrayType
+  | CustomType;
+
+export const INTEGER: ColumnType = { kind: 'integer' };
+export const REAL: ColumnType = { kind: 'real' };
+export const TEXT: ColumnType = { kind: 'text' };
+
+export interface ColumnOptions<Input = unknown> {
+  /** The column's name in SQL, when it differs from its key. */
+  readonly name?: string;
+  readonly nullable?: boolean;
+  readonly autoIncrement?: boolean;
+  /** A value, a function that is called for each new row, or `sql` for the database to work out. */
+  readonly default?: Input | null | (() => Input | null) | Sql;
+}
+
+/** A column as declared: it reads as `Value`, takes `Input`, and may be `Optional` in `create`. */
+export interface Column<Value = unknown, Input = unknown, Optional extends boolean = boolean> {
+  readonly type: ColumnType;
+  readonly options: ColumnOptions;
+  /** For the type checker only. */
+  readonly $value: Value;
+  readonly $input: Input;
+  readonly $optional: Optional;
+}
+
+/** Thrown for a value that a type cannot hold. Whoever knows the column makes an error of it. */
+export class Refusal extends Error {}

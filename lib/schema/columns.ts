@@ -1,0 +1,182 @@
+import { checkKeys, fail } from '../errors.js';
+import { isPlainObject } from '../objects.js';
+import type { Column, ColumnOptions, ColumnType, DatetimeStorage } from './column-types.js';
+
+type NullIn<Options> = Options extends { readonly nullable: true } ? null : never;
+
+type IsOptional<Options> = Options extends
+  { readonly nullable: true } | { readonly autoIncrement: true } | { readonly default: unknown }
+  ? true
+  : false;
+
+/** The column that some options make of a type. */
+export type ColumnFrom<Value, Input, Options> = Column<
+  Value | NullIn<Options>,
+  Input | NullIn<Options>,
+  IsOptional<Options>
+>;
+
+type NoOptions = Record<never, never>;
+
+const COMMON_OPTIONS = ['name', 'nullable', 'autoIncrement', 'default'];
+
+/** The `$…` members of a column exist for the type checker alone, hence the cast. */
+function column(type: ColumnType, options: unknown = {}, ownOptions: string[] = []): never {
+  const place = `${type.kind === 'enum' ? 'enumOf' : type.kind}()`;
+  if (!isPlainObject(options)) fail('INVALID_SCHEMA', `${place} takes an object of options.`);
+  checkKeys(options, [...COMMON_OPTIONS, ...ownOptions], 'INVALID_SCHEMA', place);
+  return { type, options: { ...options } } as never;
+}
+
+/** A whole number, as a JavaScript number. One beyond 2^53 is an error: see {@link bigint}. */
+export function integer<const Options extends ColumnOptions<number> = NoOptions>(
+  options?: Options,
+): ColumnFrom<number, number, Options> {
+  return column({ kind: 'integer' }, options);
+}
+
+/** A 64-bit whole number, as a JavaScript bigint. */
+export function bigint<const Options extends ColumnOptions<bigint | number> = NoOptions>(
+  options?: Options,
+): ColumnFrom<bigint, bigint | number, Options> {
+  return column({ kind: 'bigint' }, options);
+}
+
+/** A double-precision floating-point number. */
+export function real<const Options extends ColumnOptions<number> = NoOptions>(
+  options?: Options,
+): ColumnFrom<number, number, Options> {
+  return column({ kind: 'real' }, options);
+}
+
+export interface DecimalOptions extends ColumnOptions<string | number> {
+  /** How many digits there are in all. */
+  readonly precision?: number;
+  /** How many of them follow the point. */
+  readonly scale?: number;
+}
+
+/** An exact decimal, read as a string with `scale` places. It takes numbers too. */
+export function decimal<const Options extends DecimalOptions = NoOptions>(
+  options?: Options,
+): ColumnFrom<string, string | number, Options> {
+  const precision = options?.precision;
+  const scale = options?.scale ?? (precision === undefined ? undefined : 0);
+  return column({ kind: 'decimal', precision, scale }, options, ['precision', 'scale']);
+}
+
+/** Text of any length. */
+export function text<const Options extends ColumnOptions<string> = NoOptions>(
+  options?: Options,
+): ColumnFrom<string, string, Options> {
+  return column({ kind: 'text' }, options);
+}
+
+/** True or false. SQLite stores 1 or 0. */
+export function boolean<const Options extends ColumnOptions<boolean> = NoOptions>(
+  options?: Options,
+): ColumnFrom<boolean, boolean, Options> {
+  return column({ kind: 'boolean' }, options);
+}
+
+/** Node's Buffer where its types are installed, and otherwise the class that Buffer extends. */
+export type Bytes = typeof globalThis extends { Buffer: { alloc(size: number): infer NodeBuffer } }
+  ? NodeBuffer
+  : Uint8Array;
+
+/** Bytes, as a Buffer. */
+export function blob<const Options extends ColumnOptions<Uint8Array> = NoOptions>(
+  options?: Options,
+): ColumnFrom<Bytes, Uint8Array, Options> {
+  return column({ kind: 'blob' }, options);
+}
+
+/** A JSON document of the type that you give: `json<{ theme: string }>()`. */
+export function json<Value = unknown>(
+  options: ColumnOptions<NoInfer<Value>> & { readonly nullable: true },
+): Column<NoInfer<Value> | null, NoInfer<Value> | null, true>;
+export function json<Value = unknown>(
+  options: ColumnOptions<NoInfer<Value>> & { readonly default: unknown },
+): Column<NoInfer<Value>, NoInfer<Value>, true>;
+export function json<Value = unknown>(
+  options?: ColumnOptions<NoInfer<Value>>,
+): Column<NoInfer<Value>, NoInfer<Value>, false>;
+export function json(options?: ColumnOptions): Column {
+  return column({ kind: 'json' }, options);
+}
+
+/** A UUID, as a string in lower case. */
+export function uuid<const Options extends ColumnOptions<string> = NoOptions>(
+  options?: Options,
+): ColumnFrom<string, string, Options> {
+  return column({ kind: 'uuid' }, options);
+}
+
+/** A day of the calendar, as `'YYYY-MM-DD'`. */
+export function date<const Options extends ColumnOptions<string> = NoOptions>(
+  options?: Options,
+): ColumnFrom<string, string, Options> {
+  return column({ kind: 'date' }, options);
+}
+
+export interface DatetimeOptions extends ColumnOptions<Date | string> {
+  /** How an existing SQLite table spells it, if not as `YYYY-MM-DD HH:MM:SS`. */
+  readonly storedAs?: Exclude<DatetimeStorage, 'sql'>;
+}
+
+/** An instant, as a Date. It takes ISO and SQL text too; text without a zone is UTC. */
+export function datetime<const Options extends DatetimeOptions = NoOptions>(
+  options?: Options,
+): ColumnFrom<Date, Date | string, Options> {
+  return column({ kind: 'datetime', storedAs: options?.storedAs ?? 'sql' }, options, ['storedAs']);
+}
+
+/** One of some strings: `enumOf(['draft', 'live'])`. */
+export function enumOf<
+  const Value extends string,
+  const Options extends ColumnOptions<NoInfer<Value>> = NoOptions,
+>(values: readonly Value[], options?: Options): ColumnFrom<Value, Value, Options> {
+  return column({ kind: 'enum', values: Array.isArray(values) ? [...values] : [] }, options);
+}
+
+/** A PostgreSQL array, which SQLite stores as JSON: `array(text())`. */
+export function array<
+  Element extends Column,
+  const Options extends ColumnOptions<readonly Element['$input'][]> = NoOptions,
+>(
+  element: Element,
+  options?: Options,
+): ColumnFrom<Element['$value'][], readonly Element['$input'][], Options> {
+  if (!isColumn(element)) fail('INVALID_SCHEMA', 'array() takes a column, as in array(text()).');
+  const nullableElements = element.options.nullable === true;
+  return column({ kind: 'array', element: element.type, nullableElements }, options);
+}
+
+export interface CustomOptions<Value, Stored> extends ColumnOptions<NoInfer<Value>> {
+  /** The column's type in `CREATE TABLE`. */
+  readonly sqlType: string;
+  /** Makes your value from the driver's. It is not called for NULL. */
+  inflate(stored: Stored): Value;
+  /** Makes a string, number, bigint, boolean or Buffer from your value. */
+  deflate(value: NoInfer<Value>): unknown;
+}
+
+/** A value object of your own. */
+export function custom<Value, Stored = string>(
+  options: CustomOptions<Value, Stored> & { readonly nullable: true },
+): Column<Value | null, Value | null, true>;
+export function custom<Value, Stored = string>(
+  options: CustomOptions<Value, Stored> & { readonly default: unknown },
+): Column<Value, Value, true>;
+export function custom<Value, Stored = string>(
+  options: CustomOptions<Value, Stored>,
+): Column<Value, Value, false>;
+export function custom(options: CustomOptions<unknown, unknown>): Column {
+  const { sqlType, inflate, deflate } = { ...options } as CustomOptions<unknown, unknown>;
+  const ownOptions = ['sqlType', 'inflate', 'deflate'];
+  return column({ kind: 'custom', sqlType, inflate, deflate }, options, ownOptions);
+}
+
+export function isColumn(candidate: unknown): candidate is Column {
+  return isPlainObject(candidate) && isPlainObject(candidate.type) && 'options' in candidate;
+}

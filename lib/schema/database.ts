@@ -1,0 +1,118 @@
+import { describeValue, fail, quoted, suggestion } from '../errors.js';
+import { isPlainObject, type Values } from '../objects.js';
+import type { Sql } from '../query/sql.js';
+import type { ResultSet } from '../resultset/resultset.js';
+import { type Engine, plainRows } from '../storage/engine.js';
+import type { Storage } from '../storage/storage.js';
+import type { QueryListener } from '../storage/tracer.js';
+import type { TransactionOptions } from '../storage/transactions.js';
+import type { RowFor, SetOfEntry, SharedComponents } from '../types/results.js';
+import type { EntryOf, SourcesOf, TableIn } from '../types/tables.js';
+import type { SourceClasses } from './load-classes.js';
+import { ResultSource } from './result-source.js';
+
+/** The values of `withContext`. Augment this interface to give yours their types. */
+export interface Context {
+  readonly [name: string]: unknown;
+}
+
+export type SourceName<Schema> = unknown extends Schema ? string : keyof SourcesOf<Schema> & string;
+
+/** The resultset of a source: `ResultSetOf<Music, 'Artist'>`. */
+export type ResultSetOf<Schema, Name> = unknown extends Schema
+  ? ResultSet
+  : SetOfEntry<Schema, TableIn<EntryOf<Schema, Name>>, EntryOf<Schema, Name>>;
+
+/** A whole row of a source: `RowOf<Music, 'Artist'>`. */
+export type RowOf<Schema, Name> = RowFor<Schema, TableIn<EntryOf<Schema, Name>>>;
+
+/** What every `withContext` of one connection shares. */
+interface Shared {
+  readonly sources: ReadonlyMap<string, SourceClasses>;
+  readonly engine: Engine;
+  readonly storage: Storage;
+}
+
+/** A connected schema, as `Schema.connect()` returns it. */
+export class Database<Schema = unknown> {
+  /** The connection, with its components. */
+  readonly storage: Storage & SharedComponents<Schema, 'Storage'>;
+  /** The values of `withContext`. */
+  readonly context: Context;
+  readonly #shared: Shared;
+  readonly #sources = new Map<string, ResultSource>();
+
+  /** @internal */
+  constructor(shared: Shared, context: Context) {
+    this.#shared = shared;
+    this.storage = shared.storage as never;
+    this.context = Object.freeze(context);
+  }
+
+  /** A resultset of all the rows of a source. */
+  resultset<Name extends SourceName<Schema>>(name: Name): ResultSetOf<Schema, Name> {
+    return this.source(name).resultset() as never;
+  }
+
+  /** What is known of a source: its columns, keys, relationships and classes. */
+  source(name: SourceName<Schema>): ResultSource {
+    return this.#sources.get(name) ?? this.#bind(name);
+  }
+
+  /** Another `db` on the same storage, whose resultsets and rows see these values in `context`. */
+  withContext(values: Context): Database<Schema> {
+    if (!isPlainObject(values)) {
+      fail('INVALID_ARGUMENT', `withContext() takes an object, not ${describeValue(values)}.`);
+    }
+    return new Database(this.#shared, { ...this.context, ...values });
+  }
+
+  /**
+   * Runs `work` in a transaction, and resolves to its result. Whatever is started inside joins the
+   * transaction; a nested call is a savepoint. If `work` throws, all is rolled back.
+   */
+  txnDo<Result>(work: () => Result, options?: TransactionOptions): Promise<Awaited<Result>> {
+    return this.storage.txnDo(work, options);
+  }
+
+  /** Runs `callback` once the outermost transaction has committed, or at once outside one. */
+  afterCommit(callback: () => unknown): Promise<void> {
+    return this.storage.afterCommit(callback);
+  }
+
+  /** Runs SQL of your own, and resolves to plain rows of the driver's values. */
+  async execute<Result = Values>(statement: Sql): Promise<Result[]> {
+    const result = await this.storage.execute(this.#shared.engine.rawStatement(statement));
+    return plainRows(result) as Result[];
+  }
+
+  /** Calls `listener` after each statement, and returns a function that stops that. */
+  onQuery(listener: QueryListener): () => void {
+    return this.storage.onQuery(listener);
+  }
+
+  /** Creates the schema's tables, keys and indexes, all or none. */
+  async deploy(): Promise<void> {
+    const { deploy } = await import('../ddl/deploy.js');
+    const { sources, engine, storage } = this.#shared;
+    const definitions = [...sources.values()].map((classes) => classes.source);
+    await deploy(definitions, engine.shapes.target, storage);
+  }
+
+  /** Lets running work finish, then closes the connections. */
+  disconnect(): Promise<void> {
+    return this.storage.disconnect();
+  }
+
+  #bind(name: string): ResultSource {
+    const { sources, engine } = this.#shared;
+    const classes = sources.get(name);
+    if (!classes) {
+      const hint = suggestion(String(name), sources.keys());
+      fail('UNKNOWN_SOURCE', `The schema has no source ${quoted(String(name))}. ${hint}`);
+    }
+    const source = new ResultSource(this as Database, classes, engine);
+    this.#sources.set(name, source);
+    return source;
+  }
+}

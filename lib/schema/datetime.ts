@@ -1,0 +1,91 @@
+import { Refusal } from './column-types.js';
+
+/** What a Date cannot hold of a stored value. It counts only while the Date is unchanged. */
+export interface Remainder {
+  readonly time: number;
+  /** The digits that follow the milliseconds. */
+  readonly finerDigits: string;
+  /** How the value was spelled in the database, and the column type it was read through. */
+  readonly spelling?: { readonly stored: unknown; readonly type: object };
+}
+
+class Returning {
+  constructor(target: object) {
+    return target;
+  }
+}
+
+/** Puts a private field on an ordinary Date, where no comparison or printout sees it. */
+class Exact extends Returning {
+  readonly #remainder: Remainder;
+
+  constructor(date: Date, remainder: Remainder) {
+    super(date);
+    this.#remainder = remainder;
+  }
+
+  static remainderOf(date: object): Remainder | undefined {
+    return #remainder in date ? date.#remainder : undefined;
+  }
+}
+
+export function remainderOf(date: Date): Remainder | undefined {
+  const remainder = Exact.remainderOf(date);
+  return remainder?.time === date.getTime() ? remainder : undefined;
+}
+
+export function exactDate(remainder: Remainder): Date {
+  const date = new Date(remainder.time);
+  if (remainder.finerDigits || remainder.spelling) new Exact(date, remainder);
+  return date;
+}
+
+export function copyDate(date: Date): Date {
+  const remainder = remainderOf(date);
+  return remainder ? exactDate(remainder) : new Date(date.getTime());
+}
+
+const DATETIME =
+  /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)? ?(?:Z|([+-])(\d\d)(?::?(\d\d)(?::(\d\d))?)?)?)?$/i;
+const DAYS_IN_MONTH = [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+const FOUR_CENTURIES = 146_097 * 86_400_000;
+
+function isDay(year: number, month: number, day: number): boolean {
+  const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  if (month === 2 && day === 29 && !leap) return false;
+  return year >= 1 && day >= 1 && day <= (DAYS_IN_MONTH[month - 1] ?? 0);
+}
+
+export function isDateText(text: string): boolean {
+  return text.length === 10 && parseInstant(text) !== undefined;
+}
+
+/** Reads an ISO or SQL date-time. Without a zone it is UTC, whatever the process's zone. */
+export function parseInstant(text: string): Remainder | undefined {
+  const match = DATETIME.exec(text);
+  if (!match) return undefined;
+  const part = (index: number): number => Number(match[index] ?? 0);
+  const [year, month, day] = [part(1), part(2), part(3)];
+  if (!isDay(year, month, day) || part(4) > 23 || part(5) > 59 || part(6) > 59) return undefined;
+  if (part(9) > 23 || part(10) > 59) return undefined;
+
+  const fraction = match[7] ?? '';
+  const milliseconds = Number(fraction.slice(0, 3).padEnd(3, '0'));
+  const offset = (match[8] === '-' ? -1000 : 1000) * (part(9) * 3600 + part(10) * 60 + part(11));
+  // Date.UTC takes a year below 100 for one of the 1900s; the calendar repeats every 400 years.
+  const shifted = Date.UTC(year + 400, month - 1, day, part(4), part(5), part(6), milliseconds);
+  const finerDigits = fraction.slice(3).replace(/0+$/, '');
+  return { time: shifted - FOUR_CENTURIES - offset, finerDigits };
+}
+
+export function readInstant(stored: unknown): Remainder {
+  const instant = typeof stored === 'string' ? parseInstant(stored) : undefined;
+  if (!instant) throw new Refusal('an ISO or SQL date-time of the years 1 to 9999');
+  return instant;
+}
+
+/** `YYYY-MM-DDTHH:MM:SS.SSS` in UTC, with microseconds if the Date was read with some. */
+export function formatInstant(date: Date): string {
+  const finerDigits = remainderOf(date)?.finerDigits;
+  return date.toISOString().slice(0, -1) + (finerDigits ? finerDigits.padEnd(3, '0') : '');
+}

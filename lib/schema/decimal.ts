@@ -1,0 +1,61 @@
+import { type DecimalType, Refusal } from './column-types.js';
+
+/** A decimal without leading zeros in `whole` or trailing zeros in `fraction`. */
+export interface Digits {
+  readonly negative: boolean;
+  readonly whole: string;
+  readonly fraction: string;
+}
+
+const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
+
+export function parseDecimal(text: string): Digits | undefined {
+  const [, sign, whole = '', fraction = '', exponent = '0'] = DECIMAL.exec(text) ?? [];
+  if (whole === '' && fraction === '') return undefined;
+  const point = whole.length + Number(exponent);
+  const digits = '0'.repeat(Math.max(0, -point)) + (whole + fraction).padEnd(point, '0');
+  const split = Math.max(0, point);
+  return {
+    negative: sign === '-' && /[1-9]/.test(digits),
+    whole: digits.slice(0, split).replace(/^0+/, ''),
+    fraction: withoutTrailingZeros(digits.slice(split)),
+  };
+}
+
+function withoutTrailingZeros(digits: string): string {
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return digits.slice(0, end);
+}
+
+export function formatDecimal({ negative, whole, fraction }: Digits, scale = 0): string {
+  const places = fraction.padEnd(scale, '0');
+  return `${negative ? '-' : ''}${whole || '0'}${places && `.${places}`}`;
+}
+
+export function significantDigits({ whole, fraction }: Digits): number {
+  return withoutTrailingZeros((whole + fraction).replace(/^0+/, '')).length;
+}
+
+/** Refuses a decimal that the column would have to round, or has no room for. */
+export function checkFits(digits: Digits, { precision, scale }: DecimalType): void {
+  if (scale !== undefined && digits.fraction.length > scale) {
+    throw new Refusal(`a decimal of at most ${scale} places; round it first`);
+  }
+  const room = precision === undefined ? Infinity : precision - (scale ?? 0);
+  if (digits.whole.length > room) {
+    throw new Refusal(`a decimal of at most ${room} digits before the point`);
+  }
+}
+
+/** Writes stored digits with the column's number of places, without dropping any. */
+export function toScale(text: string, scale: number | undefined): string {
+  if (scale && text.charCodeAt(text.length - scale - 1) === POINT && !text.includes('e')) {
+    return text;
+  }
+  const digits = parseDecimal(text);
+  if (!digits) throw new Refusal('a decimal');
+  return formatDecimal(digits, scale);
+}
+
+const POINT = '.'.charCodeAt(0);

@@ -1,0 +1,187 @@
+/** Gives a source its resultset class and its row class. */
+import { type Assembler, ASSEMBLY, type Recipe } from '../component/assemble.js';
+import type { AnyClass } from '../component/link.js';
+import { baseOf, checkedClass, mergeOptions } from '../component/loading.js';
+import { orderFor, type Selection, withCompanions } from '../component/plan.js';
+import { messageOf } from '../errors.js';
+import { emptyQuery } from '../query/nodes.js';
+import {
+  type AddedAttributes,
+  addedAttributesOf,
+  applyAttributes,
+} from '../resultset/attributes.js';
+import { ResultSet } from '../resultset/resultset.js';
+import { NO_EXTRAS, type SetState } from '../resultset/state.js';
+import { accessorsOf, checkMemberNames } from '../row/accessors.js';
+import { Row } from '../row/row.js';
+import type { RowState } from '../row/state.js';
+import { Storage } from '../storage/storage.js';
+import { mistake } from './load-sources.js';
+import type { ResultClass } from './result-source.js';
+import type { Source } from './source.js';
+
+type Made<Parameter, Instance> = (new (parameter: Parameter) => Instance) & {
+  readonly mro: string[];
+};
+
+export type RowClass = Made<RowState, Row> & ResultClass;
+
+export interface CustomClasses {
+  readonly resultset?: unknown;
+  readonly row?: unknown;
+}
+
+/** What all sources of a schema have in common while it loads. */
+export interface SchemaParts {
+  readonly assembler: Assembler;
+  readonly components: Selection;
+  /** Set as soon as any source has default conditions. */
+  hasDefaultConditions: boolean;
+}
+
+const VALUE_HOOKS = ['initialValues', 'setColumns', 'setColumn', 'storeColumn'];
+
+export class SourceClasses {
+  readonly source: Source;
+  readonly schema: SchemaParts;
+  /** Its custom classes, with the companions that they bring. */
+  readonly own: Selection;
+  readonly attributes: AddedAttributes;
+  /** What a resultset of all its rows is made of. */
+  readonly start: Omit<SetState, 'source'>;
+  readonly hasDefaultConditions: boolean;
+  /** A component may change the values of a row as they are assigned. */
+  readonly hasValueHooks: boolean;
+  readonly #resultsetClass: () => AnyClass;
+  readonly #rowClass: () => AnyClass;
+  readonly #customRow: AnyClass | undefined;
+  readonly #subclasses = new Map<AnyClass, RowClass>();
+
+  constructor(source: Source, custom: CustomClasses, schema: SchemaParts) {
+    const resultset = customClass(source, custom.resultset, ResultSet, 'resultset');
+    const row = customClass(source, custom.row, Row, 'row');
+    const components = [resultset, row].filter((member) => member !== undefined);
+    this.source = source;
+    this.schema = schema;
+    this.own = withCompanions({ components, options: new Map() });
+    this.#customRow = row;
+
+    const setRecipe = this.#recipe(ResultSet, resultset, this.own);
+    const rowRecipe = this.#rowRecipe(row, this.own);
+    this.#resultsetClass = schema.assembler.prepare(setRecipe);
+    this.#rowClass = schema.assembler.prepare(rowRecipe);
+    this.attributes = addedAttributesOf(setRecipe.order);
+    this.hasDefaultConditions = overrides(setRecipe, 'defaultConditions');
+    this.hasValueHooks =
+      VALUE_HOOKS.some((name) => overrides(rowRecipe, name)) || overrides(setRecipe, 'newResult');
+    schema.hasDefaultConditions ||= this.hasDefaultConditions;
+    this.start = startOf(source, this.attributes);
+  }
+
+  get resultsetClass(): Made<SetState, ResultSet> {
+    return this.#resultsetClass() as never;
+  }
+
+  get rowClass(): RowClass {
+    return this.#rowClass() as never;
+  }
+
+  /** The assembled form of a row class, such as the subclass that an `inflateResult` has picked. */
+  rowClassFor(wanted: AnyClass): RowClass {
+    if (wanted === this.#rowClass() || wanted === this.#customRow || wanted === Row)
+      return this.rowClass;
+    let assembled = this.#subclasses.get(wanted);
+    if (!assembled) {
+      const custom = customClass(this.source, unassembled(wanted), Row, 'row')!;
+      const components = [custom, ...this.own.listed.filter((member) => baseOf(member) !== Row)];
+      const own = withCompanions({ components, options: new Map() });
+      assembled = this.schema.assembler.prepare(this.#rowRecipe(custom, own))() as RowClass;
+      this.#subclasses.set(wanted, assembled).set(assembled, assembled);
+    }
+    return assembled;
+  }
+
+  #recipe(base: AnyClass, custom: AnyClass | undefined, own: Selection): Recipe {
+    const { name } = this.source;
+    const shared = this.schema.components;
+    return {
+      name: custom?.name ?? (base === Row ? name : `${name}ResultSet`),
+      base,
+      custom,
+      order: orderFor(base, own, shared, `the source ${name}`),
+      options: mergeOptions([shared.options, own.options]),
+    };
+  }
+
+  #rowRecipe(custom: AnyClass | undefined, own: Selection): Recipe {
+    const recipe = this.#recipe(Row, custom, own);
+    checkMemberNames(this.source, recipe.order);
+    return {
+      ...recipe,
+      generated: (isOverridden) => accessorsOf(this.source, isOverridden('getColumn')),
+    };
+  }
+}
+
+/** A class that another schema assembled stands for the class that it was assembled from. */
+function unassembled(member: AnyClass): AnyClass {
+  return Object.hasOwn(member, ASSEMBLY) ? Object.getPrototypeOf(member) : member;
+}
+
+function overrides({ order }: Recipe, name: string): boolean {
+  return order.some((member) => Object.hasOwn(member.prototype, name));
+}
+
+function customClass(
+  source: Source,
+  given: unknown,
+  base: AnyClass,
+  key: string,
+): AnyClass | undefined {
+  if (given === undefined || given === base) return undefined;
+  const place = `${source.name}, ${key}`;
+  const member = checkedClass(given, place);
+  if (baseOf(member) !== base) mistake(place, `${member.name} is not a ${base.name} class.`);
+  const table: unknown = Reflect.get(member, 'table');
+  if (table !== undefined && table !== source.table) {
+    mistake(place, `${member.name} was made with .for() another table than this source's.`);
+  }
+  return member;
+}
+
+function startOf(source: Source, added: AddedAttributes): Omit<SetState, 'source'> {
+  const empty = { query: emptyQuery(source), extras: NO_EXTRAS };
+  const { attributes } = source.table;
+  try {
+    return attributes ? applyAttributes(empty, attributes, added) : empty;
+  } catch (error) {
+    return mistake(`${source.name}, attributes`, messageOf(error));
+  }
+}
+
+/** The storage class of a schema: the components of the schema, then those that sources bring. */
+export function storageClassOf(
+  schema: SchemaParts,
+  sources: readonly SourceClasses[],
+): () => AnyClass {
+  const brought = sources
+    .map(({ own }) => own)
+    .filter(({ companions }) => companions.some(isStorage));
+  const { listed, companions, options } = schema.components;
+  const all = {
+    listed,
+    options,
+    companions: [companions, ...brought.map((own) => own.companions)].flat(),
+  };
+  return schema.assembler.prepare({
+    name: 'Storage',
+    base: Storage,
+    custom: undefined,
+    order: orderFor(Storage, all, { listed: [], companions: [], options }, 'the storage'),
+    options: mergeOptions([...brought.map((own) => own.options), options]),
+  });
+}
+
+function isStorage(member: AnyClass): boolean {
+  return baseOf(member) === Storage;
+}

@@ -1,0 +1,103 @@
+import { quoted, suggestion } from '../errors.js';
+import { isPlainObject } from '../objects.js';
+import { checkKeyName, columnsNamed, mistake } from './load-sources.js';
+import type { DirectRelationship, ManyToMany, Relationship } from './relationships.js';
+import { nextId, type Source, type SourceRelationship } from './source.js';
+
+const KINDS = ['belongsTo', 'hasOne', 'mightHave', 'hasMany', 'manyToMany'];
+const ON_DELETE = ['cascade', 'restrict', 'set null', 'set default', 'no action'];
+
+/** Resolves the relationships of all sources: the direct ones, then those that go through them. */
+export function loadRelationships(sources: ReadonlyMap<string, Source>): void {
+  const declared = [...sources.values()].flatMap((source) =>
+    Object.entries(source.table.relationships).map(([name, relationship]) => {
+      checkDeclared(source, name, relationship);
+      return { source, name, relationship };
+    }),
+  );
+  for (const { source, name, relationship } of declared) {
+    if (relationship.kind === 'manyToMany') continue;
+    source.relationships.set(name, loadDirect(source, name, relationship, sources));
+  }
+  for (const { source, name, relationship } of declared) {
+    if (relationship.kind !== 'manyToMany') continue;
+    source.relationships.set(name, loadManyToMany(source, name, relationship));
+  }
+}
+
+function checkDeclared(source: Source, name: string, relationship: Relationship): void {
+  const place = `${source.name}.${name}`;
+  if (!KINDS.includes(relationship?.kind)) {
+    mistake(place, `it is not a relationship. Declare it with one of ${KINDS.join(', ')}.`);
+  }
+  checkKeyName(place, name);
+  if (name === 'me') mistake(place, '"me" stands for the current source. Choose another name.');
+  if (source.columnsByName.has(name)) mistake(place, 'a column has the same name.');
+}
+
+function loadDirect(
+  source: Source,
+  name: string,
+  { kind, source: targetName, on, options }: DirectRelationship,
+  sources: ReadonlyMap<string, Source>,
+): SourceRelationship {
+  const label = `${source.name}.${name}`;
+  const target = sources.get(targetName);
+  if (!target) {
+    const hint = suggestion(String(targetName), sources.keys());
+    mistake(label, `the schema has no source ${quoted(String(targetName))}. ${hint}`);
+  }
+  if (!isPlainObject(on) || Object.keys(on).length === 0) {
+    mistake(label, "it needs its columns, as { ownColumn: 'foreignColumn' }.");
+  }
+  const place = `${label}, declared as { own: foreign }`;
+  const own = columnsNamed(source, Object.keys(on), place);
+  const foreign = columnsNamed(target, Object.values(on), place);
+  if (options.joinType !== undefined && !['left', 'inner'].includes(options.joinType)) {
+    mistake(label, 'joinType is "left" or "inner".');
+  }
+  if (options.onDelete !== undefined && !ON_DELETE.includes(options.onDelete)) {
+    mistake(label, `onDelete is not valid. ${suggestion(String(options.onDelete), ON_DELETE)}`);
+  }
+  return {
+    id: nextId(),
+    name,
+    label,
+    kind,
+    many: kind === 'hasMany',
+    target,
+    own,
+    foreign,
+    options,
+  };
+}
+
+function loadManyToMany(source: Source, name: string, declared: ManyToMany): SourceRelationship {
+  const label = `${source.name}.${name}`;
+  const step = (from: Source, stepName: string, kind: string): SourceRelationship => {
+    const found = from.relationships.get(stepName);
+    if (found?.kind === kind) return found;
+    const valid = [...from.relationships.values()].filter((other) => other.kind === kind);
+    const hint = suggestion(
+      String(stepName),
+      valid.map((other) => other.name),
+    );
+    return mistake(
+      label,
+      `${from.name} has no ${kind} called ${quoted(String(stepName))}. ${hint}`,
+    );
+  };
+  const link = step(source, declared.link, 'hasMany');
+  const far = step(link.target, declared.far, 'belongsTo');
+  const { kind, options } = declared;
+  return {
+    ...link,
+    id: nextId(),
+    name,
+    label,
+    kind,
+    options,
+    target: far.target,
+    through: { link, far },
+  };
+}

@@ -1,0 +1,169 @@
+import { fail, messageOf, quoted, suggestion } from '../errors.js';
+import { isList, isPlainObject } from '../objects.js';
+import { isLogicKey } from '../query/parse-condition.js';
+import { Sql } from '../query/sql.js';
+import { type ColumnType, Refusal } from './column-types.js';
+import { isColumn } from './columns.js';
+import { isMutable } from './identity.js';
+import { nextId, type Source, type SourceColumn } from './source.js';
+import type { Index, Table } from './table.js';
+import { accept } from './values.js';
+
+export function mistake(place: string, problem: string): never {
+  return fail('INVALID_SCHEMA', `${place}: ${problem}`);
+}
+
+/** Checks a table and resolves its names. Relationships follow once every source is known. */
+export function loadSource(name: string, table: Table): Source {
+  checkSqlName(name, table.name);
+  if (!isPlainObject(table.columns) || Object.keys(table.columns).length === 0) {
+    mistake(name, 'it needs an object of columns, with at least one.');
+  }
+  const columns = Object.entries(table.columns).map(([key, declared], index) =>
+    loadColumn(name, key, declared, index),
+  );
+  const columnsByName = new Map(columns.map((column) => [column.name, column]));
+  const owner = { name, columnsByName };
+  const keys = loadKeys(owner, table);
+  const primaryKey = keys.get('primary') ?? [];
+  checkColumns(columns, primaryKey);
+  for (const [key, index] of Object.entries(table.indexes)) {
+    checkIndex(owner, index, `${name}, index ${quoted(key)}`);
+  }
+  const identity = [...keys.values()].find((key) => key.every((column) => !column.nullable));
+  const relationships = new Map();
+  return { id: nextId(), ...owner, table, columns, primaryKey, keys, identity, relationships };
+}
+
+type Owner = Pick<Source, 'name' | 'columnsByName'>;
+
+export function columnsNamed(owner: Owner, names: unknown, place: string): SourceColumn[] {
+  if (!isList(names) || names.length === 0) mistake(place, 'it takes a list of column names.');
+  if (new Set(names).size < names.length) mistake(place, 'it names a column twice.');
+  return names.map(String).map((name) => {
+    const column = owner.columnsByName.get(name);
+    if (column) return column;
+    const hint = suggestion(name, owner.columnsByName.keys());
+    return mistake(place, `${owner.name} has no column ${quoted(name)}. ${hint}`);
+  });
+}
+
+function loadKeys(owner: Owner, table: Table): Map<string, SourceColumn[]> {
+  const keys = new Map<string, SourceColumn[]>();
+  if (!isList(table.primaryKey) || table.primaryKey.length > 0) {
+    keys.set('primary', columnsNamed(owner, table.primaryKey, `${owner.name}, primaryKey`));
+  }
+  if (!isPlainObject(table.unique)) {
+    mistake(`${owner.name}, unique`, "it takes constraints by name, as { by_email: ['email'] }.");
+  }
+  for (const [name, columns] of Object.entries(table.unique)) {
+    const place = `${owner.name}, unique constraint ${quoted(name)}`;
+    if (name === 'primary') mistake(place, 'that name belongs to the primary key.');
+    keys.set(name, columnsNamed(owner, columns, place));
+  }
+  return keys;
+}
+
+function checkIndex(owner: Owner, index: Index, place: string): void {
+  const parts: unknown = isPlainObject(index) ? index.columns : index;
+  const names = isList(parts) ? parts.filter((part) => !(part instanceof Sql)) : parts;
+  const onlyExpressions = isList(parts) && parts.length > 0 && isList(names) && names.length === 0;
+  if (!onlyExpressions) columnsNamed(owner, names, place);
+}
+
+function checkSqlName(place: string, name: unknown): void {
+  if (typeof name !== 'string' || name === '' || name.includes('\0')) {
+    mistake(place, 'its SQL name must be text that is not empty and has no NUL.');
+  }
+}
+
+/** A key must be one that a condition can name without doubt. */
+export function checkKeyName(place: string, name: string): void {
+  if (name === '' || /[.\0]|^-/.test(name) || isLogicKey(name)) {
+    mistake(
+      place,
+      'a key cannot be empty, hold a dot, start with a dash, or be a word of conditions (and, or, ' +
+        'not, exists). Choose another key; a column keeps its SQL name through the option "name".',
+    );
+  }
+}
+
+function loadColumn(source: string, name: string, declared: unknown, index: number): SourceColumn {
+  const label = `${source}.${name}`;
+  if (!isColumn(declared)) {
+    mistake(label, 'it is not a column. Call a column type, as in text() or integer().');
+  }
+  const { type, options } = declared;
+  checkKeyName(label, name);
+  checkSqlName(label, options.name ?? name);
+  checkType(label, type);
+  return {
+    id: nextId(),
+    name,
+    sqlName: options.name ?? name,
+    sourceName: source,
+    label,
+    index,
+    type,
+    nullable: options.nullable === true,
+    autoIncrement: options.autoIncrement === true,
+    default: checkedDefault(label, type, options.default),
+    mutable: isMutable(type),
+  };
+}
+
+function checkedDefault(place: string, type: ColumnType, value: unknown): unknown {
+  const constant = value != null && typeof value !== 'function' && !(value instanceof Sql);
+  try {
+    return constant ? accept(type, value, 'store') : value;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    return mistake(place, `its default must be ${messageOf(error)}.`);
+  }
+}
+
+function checkType(place: string, type: ColumnType): void {
+  if (type.kind === 'decimal') {
+    const { precision = 1000, scale = 0 } = type;
+    const whole = Number.isInteger(precision) && Number.isInteger(scale);
+    if (!whole || precision < 1 || precision > 1000 || scale < 0 || scale > precision) {
+      mistake(place, 'precision must be from 1 to 1000, and scale from 0 to precision.');
+    }
+  } else if (type.kind === 'datetime') {
+    if (!['sql', 'iso', 'unix', 'unixMs'].includes(type.storedAs)) {
+      mistake(place, 'storedAs is "iso", "unix" or "unixMs".');
+    }
+  } else if (type.kind === 'enum') {
+    if (type.values.length === 0 || type.values.some((value) => typeof value !== 'string')) {
+      mistake(place, 'enumOf() takes a list of at least one string.');
+    }
+  } else if (type.kind === 'custom') {
+    const callable = typeof type.inflate === 'function' && typeof type.deflate === 'function';
+    if (typeof type.sqlType !== 'string' || !callable) {
+      mistake(place, 'custom() needs sqlType, inflate and deflate.');
+    }
+  } else if (type.kind === 'array') {
+    if (type.element.kind === 'blob' || type.element.kind === 'custom') {
+      mistake(place, `an array cannot hold ${type.element.kind} values.`);
+    }
+    checkType(place, type.element);
+  }
+}
+
+function checkColumns(columns: SourceColumn[], primaryKey: SourceColumn[]): void {
+  const bySqlName = new Map<string, SourceColumn>();
+  for (const column of columns) {
+    const twin = bySqlName.get(column.sqlName);
+    if (twin) mistake(column.label, `it has the same SQL name as ${twin.label}.`);
+    bySqlName.set(column.sqlName, column);
+    if (column.nullable && primaryKey.includes(column)) {
+      mistake(column.label, 'a column of the primary key cannot be nullable.');
+    }
+    if (column.default === null && !column.nullable && column.type.kind !== 'json') {
+      mistake(column.label, 'its default is null, so it must be nullable.');
+    }
+    if (column.autoIncrement && column.type.kind !== 'integer' && column.type.kind !== 'bigint') {
+      mistake(column.label, 'only an integer or bigint column can have autoIncrement.');
+    }
+  }
+}

@@ -1,0 +1,101 @@
+import { checkKeys, fail, quoted } from '../errors.js';
+import { isPlainObject } from '../objects.js';
+import type { Sql } from '../query/sql.js';
+import type { AnyAttributes } from '../types/attributes.js';
+import type { Column } from './column-types.js';
+import type { Relationship } from './relationships.js';
+
+export type Columns = Readonly<Record<string, Column>>;
+export type Relationships = Readonly<Record<string, Relationship>>;
+
+/** The columns of an index, or those with options. `sql` stands for an expression. */
+export type Index<Name = string> =
+  | readonly (Name | Sql)[]
+  | { readonly columns: readonly (Name | Sql)[]; readonly unique?: boolean; readonly where?: Sql };
+
+interface Declaration<Declared, Related> {
+  readonly columns: Declared;
+  readonly primaryKey?: readonly NoInfer<keyof Declared & string>[];
+  /** Unique constraints by name. */
+  readonly unique?: Readonly<Record<string, readonly NoInfer<keyof Declared & string>[]>>;
+  readonly relationships?: Related;
+  /** Search attributes that every resultset of this source starts with, such as an `orderBy`. */
+  readonly attributes?: AnyAttributes;
+}
+
+export interface TableDeclaration<Declared = Columns, Related = Relationships> extends Declaration<
+  Declared,
+  Related
+> {
+  readonly indexes?: Readonly<Record<string, Index<NoInfer<keyof Declared & string>>>>;
+}
+
+export interface ViewDeclaration<Declared = Columns, Related = Relationships> extends Declaration<
+  Declared,
+  Related
+> {
+  /** A SELECT to read from instead of a view in the database. The attribute `bind` fills its `?`s. */
+  readonly sql?: Sql | string;
+}
+
+/** A table or view as declared. */
+export interface Table<Name extends string = string, Declared = Columns, Related = Relationships> {
+  readonly kind: 'table' | 'view';
+  readonly name: Name;
+  readonly columns: Declared;
+  readonly relationships: Related;
+  readonly primaryKey: readonly string[];
+  readonly unique: Readonly<Record<string, readonly string[]>>;
+  readonly indexes: Readonly<Record<string, Index>>;
+  readonly attributes: AnyAttributes | undefined;
+  readonly sql: Sql | string | undefined;
+}
+
+const SHARED_KEYS = ['columns', 'primaryKey', 'unique', 'relationships', 'attributes'];
+const tables = new WeakSet<object>();
+
+function declare(kind: Table['kind'], name: unknown, declaration: unknown, ownKey: string): never {
+  if (typeof name !== 'string' || !isPlainObject(declaration)) {
+    fail('INVALID_SCHEMA', `${kind}() takes a name and an object with its columns.`);
+  }
+  checkKeys(declaration, [...SHARED_KEYS, ownKey], 'INVALID_SCHEMA', `${kind}(${quoted(name)})`);
+  const { primaryKey = [], unique = {}, indexes = {}, relationships = {} } = declaration;
+  const declared = { ...declaration, kind, name, primaryKey, unique, indexes, relationships };
+  tables.add(declared);
+  return declared as never;
+}
+
+/**
+ * Declares a table. Its name may be `schema.table`.
+ *
+ *     const artist = table('artist', {
+ *       columns: { id: integer({ autoIncrement: true }), name: text() },
+ *       primaryKey: ['id'],
+ *     });
+ */
+export function table<
+  const Name extends string,
+  Declared extends Columns,
+  Related extends Relationships = Record<never, never>,
+>(
+  name: Name,
+  declaration: TableDeclaration<Declared, Related>,
+): Table<NoInfer<Name>, NoInfer<Declared>, NoInfer<Related>> {
+  return declare('table', name, declaration, 'indexes');
+}
+
+/** Declares a read-only source: a view in the database or, with `sql`, a subselect. */
+export function view<
+  const Name extends string,
+  Declared extends Columns,
+  Related extends Relationships = Record<never, never>,
+>(
+  name: Name,
+  declaration: ViewDeclaration<Declared, Related>,
+): Table<NoInfer<Name>, NoInfer<Declared>, NoInfer<Related>> {
+  return declare('view', name, declaration, 'sql');
+}
+
+export function isTable(candidate: unknown): candidate is Table {
+  return typeof candidate === 'object' && candidate !== null && tables.has(candidate);
+}

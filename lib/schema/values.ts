@@ -1,0 +1,185 @@
+import { types } from 'node:util';
+import { describeValue, fail, messageOf, quotedList, ResultSetError } from '../errors.js';
+import { isList, isPlainObject, setOwn, type Values } from '../objects.js';
+import { type ArrayType, type ColumnType, type DecimalType, Refusal } from './column-types.js';
+import { copyDate, exactDate, isDateText, parseInstant } from './datetime.js';
+import { checkFits, formatDecimal, parseDecimal } from './decimal.js';
+
+/** How deep a condition, a join or a JSON value may nest. */
+export const DEPTH_LIMIT = 100;
+
+/** A value to compare with may be finer or larger than what the column could store. */
+export type Purpose = 'store' | 'compare';
+
+/** Gives a non-null value in the form that a row holds it, or throws a {@link Refusal}. */
+export function accept(type: ColumnType, value: unknown, purpose: Purpose): unknown {
+  switch (type.kind) {
+    case 'integer':
+      return Number.isSafeInteger(value) ? value : acceptInteger(value);
+    case 'bigint':
+      return acceptBigint(value);
+    case 'real':
+      return acceptReal(value);
+    case 'decimal':
+      return acceptDecimal(type, value, purpose);
+    case 'text':
+      return acceptText(value);
+    case 'boolean':
+      return BOOLEANS.get(value) ?? refuse('true or false');
+    case 'blob':
+      return acceptBlob(value);
+    case 'json':
+      return checkJson(value, 0);
+    case 'uuid':
+      return typeof value === 'string' && UUID.test(value) ? value.toLowerCase() : refuse('a UUID');
+    case 'date':
+      return typeof value === 'string' && isDateText(value) ? value : refuse('text as YYYY-MM-DD');
+    case 'datetime':
+      return acceptDatetime(value);
+    case 'enum':
+      return type.values.includes(value as string)
+        ? value
+        : refuse(`one of ${quotedList(type.values)}`);
+    case 'array':
+      return acceptArray(type, value, purpose);
+    case 'custom':
+      return value;
+  }
+}
+
+const WHOLE_NUMBER = /^[+-]?\d{1,30}$/;
+const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const BOOLEANS = new Map<unknown, boolean>([
+  ...[true, 'true', 1, '1'].map((spelling) => [spelling, true] as const),
+  ...[false, 'false', 0, '0'].map((spelling) => [spelling, false] as const),
+]);
+const FIRST_INSTANT = Date.parse('0001-01-01T00:00:00.000Z');
+const LAST_INSTANT = Date.parse('9999-12-31T23:59:59.999Z');
+
+export function refuse(expected: string): never {
+  throw new Refusal(expected);
+}
+
+function isWhole(value: unknown): value is bigint | number | string {
+  if (typeof value === 'string') return WHOLE_NUMBER.test(value);
+  return typeof value === 'bigint' || Number.isSafeInteger(value);
+}
+
+function acceptInteger(value: unknown): number {
+  if (isWhole(value) && Number.isSafeInteger(Number(value))) return Number(value);
+  return refuse('a whole number within ±2^53 (a bigint column holds more)');
+}
+
+function acceptBigint(value: unknown): bigint {
+  const whole = isWhole(value) ? BigInt(value) : undefined;
+  if (whole !== undefined && BigInt.asIntN(64, whole) === whole) return whole;
+  return refuse('a whole number of 64 bits, as a bigint or text when beyond 2^53');
+}
+
+function acceptReal(value: unknown): number {
+  const number = typeof value === 'string' && parseDecimal(value) ? Number(value) : value;
+  return Number.isFinite(number) ? (number as number) : refuse('a finite number');
+}
+
+function acceptDecimal(type: DecimalType, value: unknown, purpose: Purpose): string {
+  const numeric = ['string', 'number', 'bigint'].includes(typeof value);
+  const digits =
+    (numeric && parseDecimal(String(value))) || refuse('a decimal, as text or a number');
+  if (purpose === 'store') checkFits(digits, type);
+  return formatDecimal(digits, type.scale);
+}
+
+function acceptText(value: unknown): string {
+  if (typeof value === 'string') {
+    return value.isWellFormed() ? value : refuse('well-formed text, with no lone surrogate');
+  }
+  return typeof value === 'bigint' || Number.isFinite(value) ? String(value) : refuse('text');
+}
+
+function acceptBlob(value: unknown): Buffer {
+  if (Buffer.isBuffer(value)) return value;
+  return types.isUint8Array(value) ? Buffer.from(value) : refuse('a Buffer or a Uint8Array');
+}
+
+function acceptDatetime(value: unknown): Date {
+  const instant = typeof value === 'string' ? parseInstant(value) : undefined;
+  if (instant && instant.finerDigits.length > 3) refuse('a time no finer than microseconds');
+  const date = instant ? exactDate(instant) : value;
+  if (types.isDate(date) && date.getTime() >= FIRST_INSTANT && date.getTime() <= LAST_INSTANT) {
+    return date;
+  }
+  return refuse('a valid Date, or an ISO or SQL date-time, of the years 1 to 9999');
+}
+
+function acceptArray(type: ArrayType, value: unknown, purpose: Purpose): readonly unknown[] {
+  if (!isList(value)) return refuse('a list');
+  const accepted = Array.from(value, (item) => {
+    if (item !== null) return accept(type.element, item, purpose);
+    return type.nullableElements ? null : refuse('a list without nulls');
+  });
+  return accepted.every((item, index) => item === value[index]) ? value : accepted;
+}
+
+/** Refuses whatever `JSON.stringify` would change on the way. */
+function checkJson(value: unknown, depth: number): unknown {
+  if (depth > DEPTH_LIMIT) refuse(`JSON that nests at most ${DEPTH_LIMIT} deep, with no cycle`);
+  if (isList(value)) {
+    for (const item of value) checkJson(item, depth + 1);
+  } else if (isPlainObject(value)) {
+    for (const item of Object.values(value)) if (item !== undefined) checkJson(item, depth + 1);
+  } else if (typeof value === 'string') {
+    acceptText(value);
+  } else if (value !== null && typeof value !== 'boolean' && !Number.isFinite(value)) {
+    refuse(`JSON, which cannot hold ${describeValue(value)}`);
+  }
+  return value;
+}
+
+/** The column or expression that a value belongs to. */
+export interface Subject {
+  readonly label: string;
+  readonly sourceName?: string | undefined;
+  readonly name?: string | undefined;
+}
+
+function detailsOf({ sourceName, name }: Subject, error: unknown) {
+  const cause = error instanceof Refusal ? undefined : error;
+  return { source: sourceName, columns: name === undefined ? undefined : [name], cause };
+}
+
+/** Makes an error of what was thrown while a value was checked or encoded. */
+export function failToWrite(error: unknown, subject: Subject, value: unknown): never {
+  if (error instanceof ResultSetError) throw error;
+  const reason =
+    error instanceof Refusal
+      ? `It takes ${error.message}.`
+      : 'Its deflate function threw; see the cause.';
+  const message = `${subject.label} cannot take the value given (${describeValue(value)}). ${reason}`;
+  return fail('INVALID_VALUE', message, detailsOf(subject, error));
+}
+
+/** Makes an error of what was thrown while a stored value was decoded. */
+export function failToRead(error: unknown, subject: Subject): never {
+  if (error instanceof ResultSetError) throw error;
+  const reason =
+    error instanceof Refusal
+      ? `is not ${error.message}. Mend the data, or declare the column with a type that fits it.`
+      : `could not be inflated: ${messageOf(error)}`;
+  const message = `A stored value of ${subject.label} ${reason}`;
+  return fail('UNREADABLE_VALUE', message, detailsOf(subject, error));
+}
+
+/** A copy that later changes to the original do not reach. Value objects are kept as they are. */
+export function snapshot(value: unknown, depth = 0): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (depth > DEPTH_LIMIT) {
+    fail('LIMIT_EXCEEDED', `A value nests more than ${DEPTH_LIMIT} deep, or contains itself.`);
+  }
+  if (isList(value)) return Array.from(value, (item) => snapshot(item, depth + 1));
+  if (types.isDate(value)) return copyDate(value);
+  if (types.isUint8Array(value)) return Buffer.from(value);
+  if (!isPlainObject(value)) return value;
+  const copy: Values = {};
+  for (const [key, item] of Object.entries(value)) setOwn(copy, key, snapshot(item, depth + 1));
+  return copy;
+}

@@ -1,0 +1,168 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type Awaitable, Serial } from '../awaitable.js';
+import { ResultSetError } from '../errors.js';
+import type { DriverCursor } from './driver.js';
+import type { Spool } from './spool.js';
+import type { RawRecord, RecordStream } from './statement.js';
+
+const FIRST_BATCH = 100;
+const LARGEST_BATCH = 1000;
+/** An unread cursor holds a connection or a lock for this long at most. */
+const IDLE_MS = 1000;
+/** How many more records are kept for a reader that said it would probably not go on. */
+const KEPT_WHEN_PARKED = 10_000;
+
+/** An open cursor, with whatever has to be done when it closes. */
+export interface Lease {
+  readonly cursor: DriverCursor;
+  /** Called after the first batch, if there are more. */
+  stayOpen(): void;
+  release(broken: boolean): void;
+}
+
+export interface CursorHost {
+  open(cursor: Cursor): Awaitable<Lease>;
+  translate(error: unknown): Error;
+  /** Called once, when the statement has given all that it will. */
+  report(rows: number, ms: number, error: Error | undefined): void;
+}
+
+/**
+ * Streams a statement. When its connection is wanted for something else, or the reader has gone
+ * quiet, what is left is spooled, and the reader goes on from there without noticing.
+ */
+export class Cursor implements RecordStream {
+  readonly #host: CursorHost;
+  readonly #serial = new Serial();
+  #started = false;
+  #lease: Lease | undefined;
+  #finish: DriverCursor['finish'] = (records) => records;
+  #spool: Spool | undefined;
+  /** What the reader is told once it has had all that there is. */
+  #failure: (() => Error) | undefined;
+  #idle: NodeJS.Timeout | undefined;
+  #parking: NodeJS.Immediate | undefined;
+  #parked = false;
+  #batchSize = FIRST_BATCH;
+  #rows = 0;
+  #ms = 0;
+
+  constructor(host: CursorHost) {
+    this.#host = host;
+  }
+
+  read(): Awaitable<RawRecord[] | null> {
+    clearImmediate(this.#parking);
+    this.#parked = false;
+    return this.#serial.run(async () => {
+      const records = this.#started ? await this.#next() : await this.#start();
+      if (records?.length) return this.#finish(records);
+      this.#spool?.close();
+      if (this.#failure) throw this.#failure();
+      return null;
+    });
+  }
+
+  /** It counts from the next turn of the event loop: until then, a chain may well go on. */
+  park(): void {
+    clearImmediate(this.#parking);
+    this.#parking = setImmediate(() => (this.#parked = true)).unref();
+  }
+
+  close(): Awaitable<void> {
+    return this.#serial.run(async () => {
+      this.#started = true;
+      this.#spool?.close();
+      this.#spool = this.#failure = undefined;
+      await this.#letGo();
+    });
+  }
+
+  /** Closes the cursor under its reader, who gets an error on reading past what it already has. */
+  async cutOff(reason: string): Promise<void> {
+    await this.#serial.run(async () => {
+      if (this.#lease) this.#failure = () => closedError(reason);
+      await this.#letGo();
+    });
+  }
+
+  /** Spools what is left and lets the connection go. A failure is the reader's, not the caller's. */
+  async evict(): Promise<void> {
+    await this.#serial.run(() => this.#spoolRest());
+  }
+
+  async #start(): Promise<RawRecord[]> {
+    this.#started = true;
+    const lease = (this.#lease = await this.#host.open(this));
+    this.#finish = (records) => lease.cursor.finish(records);
+    const records = await this.#fetch();
+    if (this.#lease) {
+      this.#idle = setTimeout(() => void this.evict(), IDLE_MS).unref();
+      lease.stayOpen();
+    }
+    return records;
+  }
+
+  #next(): Awaitable<RawRecord[] | undefined> {
+    this.#idle?.refresh();
+    return this.#lease ? this.#fetch() : this.#spool?.read();
+  }
+
+  async #fetch(): Promise<RawRecord[]> {
+    const count = this.#batchSize;
+    this.#batchSize = Math.min(count * 4, LARGEST_BATCH);
+    const start = performance.now();
+    let records: RawRecord[];
+    try {
+      records = await this.#lease!.cursor.fetch(count);
+    } catch (cause) {
+      const error = this.#host.translate(cause);
+      this.#failure = () => error;
+      await this.#letGo(error);
+      throw error;
+    }
+    this.#ms += performance.now() - start;
+    this.#rows += records.length;
+    if (records.length < count) await this.#letGo();
+    return records;
+  }
+
+  async #spoolRest(): Promise<void> {
+    if (!this.#lease) return;
+    const most = this.#parked ? this.#rows + KEPT_WHEN_PARKED : Infinity;
+    try {
+      const spool = (this.#spool = new (await import('./spool.js')).Spool());
+      while (this.#lease && this.#rows < most) {
+        const records = await this.#fetch();
+        if (records.length > 0) spool.write(records);
+        if (this.#lease) await nextTurn();
+      }
+      if (this.#lease)
+        this.#failure = () => closedError('it was left part-way, with too many rows to keep');
+    } catch (cause) {
+      this.#failure ??= () => closedError('its rows could not be kept in a temporary file', cause);
+    }
+    await this.#letGo();
+  }
+
+  async #letGo(error?: Error): Promise<void> {
+    const lease = this.#lease;
+    if (!lease) return;
+    this.#lease = undefined;
+    clearTimeout(this.#idle);
+    this.#idle = undefined;
+    let broken = false;
+    try {
+      await lease.cursor.close();
+    } catch {
+      broken = true;
+    }
+    lease.release(broken);
+    this.#host.report(this.#rows, this.#ms, error);
+  }
+}
+
+function closedError(reason: string, cause?: unknown): Error {
+  const message = `This iteration cannot go on, because ${reason}. Start it again, or read with all().`;
+  return new ResultSetError('CURSOR_CLOSED', message, { cause });
+}

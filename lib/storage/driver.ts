@@ -1,0 +1,60 @@
+/** What a database has to supply beside its dialect. Each vendor's folder implements this. */
+import type { Awaitable } from '../awaitable.js';
+import type { ErrorCode } from '../errors.js';
+import type { Dialect } from '../query/dialect.js';
+import type { RawRecord, Statement, StatementResult } from './statement.js';
+
+export interface DriverSettings {
+  readonly poolSize: number;
+  readonly poolTimeoutMs: number;
+  readonly statementCache: number;
+  /** To be called with each new connection, before it is used. */
+  readonly prepare: (connection: Connection) => Promise<void>;
+}
+
+export interface Vendor {
+  readonly dialect: Dialect;
+  /** How its URLs look, for the message about one that no vendor takes. */
+  readonly example: string;
+  /** A driver for a URL or a driver's object, if it is one of this vendor's. It must not connect. */
+  driverFor(target: string | object, settings: DriverSettings): Driver | undefined;
+}
+
+export interface Driver {
+  /** How many connections may be in use at once. */
+  readonly capacity: number;
+  /** What an open cursor costs: a connection of its own, or all writing on the one it shares. */
+  readonly cursors: 'hold a connection' | 'block writes';
+  acquire(): Awaitable<Connection>;
+  close(): Promise<void>;
+  /** What one of the driver's own errors means. */
+  diagnose(error: unknown): Diagnosis;
+}
+
+/** A connection runs statements in the order they were given, however many are under way. */
+export interface Connection {
+  execute(statement: Statement): Awaitable<StatementResult>;
+  openCursor(statement: Statement, inTransaction: boolean): DriverCursor;
+  /** Whether the database has ended the open transaction by itself. */
+  hasLostTransaction(): boolean;
+  /** A `broken` connection is not used again. */
+  release(broken: boolean): void;
+}
+
+export interface DriverCursor {
+  /** Fewer than `count` records mark the end. They must survive a structured clone. */
+  fetch(count: number): Awaitable<RawRecord[]>;
+  /** Gives fetched records their last form. */
+  finish(records: RawRecord[]): RawRecord[];
+  close(): Awaitable<void>;
+}
+
+export interface Diagnosis {
+  readonly code: ErrorCode;
+  /** The database's own words, without any values. */
+  readonly message: string;
+  readonly table?: string | undefined;
+  /** By their SQL names. */
+  readonly columns?: readonly string[] | undefined;
+  readonly constraint?: string | undefined;
+}

@@ -1,0 +1,78 @@
+import { describeValue, fail } from '../errors.js';
+import { setOwn, type Values } from '../objects.js';
+import { bind } from '../query/compiler.js';
+import { ShapeCache } from '../query/shape-cache.js';
+import { Sql } from '../query/sql.js';
+import { compileWrite } from '../query/write-sql.js';
+import type { Source } from '../schema/source.js';
+import type { Connection, Driver, DriverSettings, Vendor } from './driver.js';
+import { type ConnectOptions, settleOptions } from './options.js';
+import { Pool } from './pool.js';
+import { postgres } from './postgres/index.js';
+import { sqlite } from './sqlite/index.js';
+import type { Statement, StatementResult } from './statement.js';
+import { Tracer } from './tracer.js';
+import { Transactions } from './transactions.js';
+
+const VENDORS: readonly Vendor[] = [sqlite, postgres];
+
+function chooseVendor(target: unknown, settings: DriverSettings): [Vendor, Driver] {
+  const usable = typeof target === 'string' || (typeof target === 'object' && target !== null);
+  for (const vendor of usable ? VENDORS : []) {
+    const driver = vendor.driverFor(target as string | object, settings);
+    if (driver) return [vendor, driver];
+  }
+  const given = typeof target === 'string' ? 'a URL of another kind' : describeValue(target);
+  const examples = VENDORS.map((vendor) => vendor.example).join('; or ');
+  return fail('INVALID_OPTION', `connect() cannot use ${given}. It takes ${examples}.`);
+}
+
+/** All that lies under one storage: made by `connect`, and shared by every `withContext` of it. */
+export class Engine {
+  readonly pool: Pool;
+  readonly transactions: Transactions;
+  readonly tracer: Tracer;
+  readonly shapes: ShapeCache;
+  readonly warn: (message: string) => void;
+
+  constructor(target: unknown, given: ConnectOptions, sources: ReadonlyMap<string, Source>) {
+    const options = settleOptions(given);
+    const prepare = async (connection: Connection): Promise<void> => {
+      await options.onConnect({
+        execute: async (sql) => plainRows(await this.pool.send(connection, this.rawStatement(sql))),
+      });
+    };
+    const [{ dialect }, driver] = chooseVendor(target, { ...options, prepare });
+    this.warn = options.onWarning;
+    this.tracer = new Tracer(this.warn);
+    this.pool = new Pool({
+      driver,
+      tracer: this.tracer,
+      timeoutMs: options.poolTimeoutMs,
+      sources,
+    });
+    this.transactions = new Transactions(this.pool, dialect);
+    this.shapes = new ShapeCache({ dialect, schemas: new Map(Object.entries(options.schemas)) });
+  }
+
+  rawStatement(given: unknown): Statement {
+    if (!(given instanceof Sql)) {
+      fail(
+        'INVALID_SQL',
+        `execute() takes sql\`…\` or sql.raw(text), not ${describeValue(given)}.`,
+      );
+    }
+    const values: unknown[] = [];
+    const request = { kind: 'raw', expression: given.expression } as const;
+    const { sql, binders, sources } = this.shapes.prepare(request, values, compileWrite);
+    return { sql, params: bind(binders, values), kind: 'raw', sources };
+  }
+}
+
+export function plainRows({ records, names = [] }: StatementResult): Values[] {
+  return records.map((record) => {
+    const row: Values = {};
+    names.forEach((name, position) => setOwn(row, name, record[position]));
+    return row;
+  });
+}

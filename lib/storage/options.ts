@@ -1,0 +1,59 @@
+import { checkKeys, fail } from '../errors.js';
+import { isPlainObject, type Values } from '../objects.js';
+import type { Sql } from '../query/sql.js';
+
+/** A connection that has just been made. */
+export interface NewConnection {
+  execute(statement: Sql): Promise<Values[]>;
+}
+
+export interface ConnectOptions {
+  /** The most connections to PostgreSQL. The default is 10; SQLite has one. */
+  readonly poolSize?: number;
+  /** How long to wait for a connection, or for another process's lock. The default is 30,000. */
+  readonly poolTimeoutMs?: number;
+  /** How many prepared statements a connection keeps. The default is 500; 0 prepares none. */
+  readonly statementCache?: number;
+  /** Real names of database schemas by their declared names. Null leaves the schema's name out. */
+  readonly schemas?: Readonly<Record<string, string | null>>;
+  /** Runs on each new connection, before anything else does. */
+  readonly onConnect?: (connection: NewConnection) => unknown;
+  /** Gets warnings, which otherwise go to `process.emitWarning`. */
+  readonly onWarning?: (message: string) => void;
+}
+
+const NAMES = ['poolSize', 'poolTimeoutMs', 'statementCache', 'schemas', 'onConnect', 'onWarning'];
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+function invalid(name: string, expected: string): never {
+  return fail('INVALID_OPTION', `The connect option "${name}" takes ${expected}.`);
+}
+
+function count(name: string, value: number, least: number): number {
+  if (Number.isInteger(value) && value >= least && value <= LONGEST_TIMER) return value;
+  return invalid(name, `a whole number from ${least} to ${LONGEST_TIMER}`);
+}
+
+function callback<Callback>(name: string, value: Callback): Callback {
+  return typeof value === 'function' ? value : invalid(name, 'a function');
+}
+
+/** Checks the options of `connect`, and fills in their defaults. */
+export function settleOptions(options: ConnectOptions): Required<ConnectOptions> {
+  checkKeys(options, NAMES, 'INVALID_OPTION', 'connect()');
+  const { schemas = {} } = options;
+  const isName = (name: unknown): boolean =>
+    name === null || (typeof name === 'string' && !name.includes('\0'));
+  if (!isPlainObject(schemas) || !Object.values(schemas).every(isName)) {
+    invalid('schemas', 'an object from declared names to real ones');
+  }
+  const warn = (message: string): void => process.emitWarning(message, 'ResultSetWarning');
+  return {
+    poolSize: count('poolSize', options.poolSize ?? 10, 1),
+    poolTimeoutMs: count('poolTimeoutMs', options.poolTimeoutMs ?? 30_000, 1),
+    statementCache: count('statementCache', options.statementCache ?? 500, 0),
+    schemas,
+    onConnect: callback('onConnect', options.onConnect ?? (() => {})),
+    onWarning: callback('onWarning', options.onWarning ?? warn),
+  };
+}

@@ -1,0 +1,211 @@
+import { andFinally, andThen, type Awaitable } from '../awaitable.js';
+import { fail, ResultSetError } from '../errors.js';
+import type { Source } from '../schema/source.js';
+import { Cursor, type CursorHost, type Lease } from './cursor.js';
+import type { Connection, Driver } from './driver.js';
+import { Gate } from './gate.js';
+import type { Statement, StatementResult } from './statement.js';
+import type { Tracer } from './tracer.js';
+import { translateError } from './translate-error.js';
+
+export interface PoolParts {
+  readonly driver: Driver;
+  readonly tracer: Tracer;
+  readonly timeoutMs: number;
+  readonly sources: ReadonlyMap<string, Source>;
+}
+
+/** Hands out a driver's connections, and takes them back from cursors when others are waiting. */
+export class Pool {
+  readonly timeoutMs: number;
+  readonly #parts: PoolParts;
+  readonly #gate: Gate;
+  /** Open cursors that stand in the way of other work, oldest first. */
+  readonly #cursors = new Set<Cursor>();
+  readonly #evicting = new Set<Cursor>();
+  #closing: Promise<void> | undefined;
+
+  constructor(parts: PoolParts) {
+    const { driver, timeoutMs } = parts;
+    this.#parts = parts;
+    this.timeoutMs = timeoutMs;
+    const timedOut = (): Error =>
+      new ResultSetError(
+        'POOL_TIMEOUT',
+        `No connection came free in ${timeoutMs} ms (there are ${driver.capacity}). Look for a ` +
+          'transaction that waits for work started outside it, or raise "poolSize" or "poolTimeoutMs".',
+      );
+    this.#gate = new Gate({ places: driver.capacity, timeoutMs, timedOut });
+  }
+
+  acquire(): Awaitable<Connection> {
+    if (this.#closing)
+      fail('DISCONNECTED', 'This db has been disconnected. Connect again for a new one.');
+    const waiting = this.#gate.enter();
+    if (!waiting) return this.#connect();
+    this.#reclaim();
+    return waiting.then(() => this.#connect());
+  }
+
+  release(connection: Connection, broken = false): void {
+    connection.release(broken);
+    this.#gate.leave();
+  }
+
+  /** Runs a statement on its own, outside any transaction. */
+  execute(statement: Statement): Awaitable<StatementResult> {
+    return andThen(this.acquire(), (connection) =>
+      andFinally(
+        () => andThen(this.makeWayFor(statement), () => this.send(connection, statement)),
+        () => this.release(connection),
+      ),
+    );
+  }
+
+  /** Spools the open cursors that would keep a statement from running. */
+  makeWayFor({ kind }: Statement): Promise<unknown> | undefined {
+    if (this.#cursors.size === 0 || kind === 'read' || kind === 'lock') return undefined;
+    if (this.#parts.driver.cursors !== 'block writes') return undefined;
+    return Promise.all([...this.#cursors].map((cursor) => cursor.evict()));
+  }
+
+  /** Sends a statement at once, traces it, and translates its error. */
+  send(connection: Connection, statement: Statement): Awaitable<StatementResult> {
+    const start = this.#parts.tracer.isActive ? performance.now() : undefined;
+    try {
+      const result = connection.execute(statement);
+      if (result instanceof Promise) return this.#await(result, statement, start);
+      return this.#succeeded(result, statement, start);
+    } catch (error) {
+      throw this.#failed(error, statement, start);
+    }
+  }
+
+  /** A cursor outside any transaction. */
+  stream(statement: Statement): Cursor {
+    return this.cursorFor(statement, async (cursor) => {
+      const connection = await this.acquire();
+      const holds = this.#parts.driver.cursors === 'hold a connection';
+      let held = true;
+      const release = (broken: boolean): void => {
+        if (held) this.release(connection, broken);
+        held = false;
+      };
+      const stayOpen = (): void => {
+        this.#cursors.add(cursor);
+        if (this.#closing) void cursor.cutOff('the db was disconnected');
+        if (holds) this.#reclaim();
+        else release(false);
+      };
+      return { cursor: connection.openCursor(statement, false), stayOpen, release };
+    });
+  }
+
+  /** A cursor that is opened by `open`, and that this pool can evict for as long as it is open. */
+  cursorFor(statement: Statement, open: CursorHost['open']): Cursor {
+    const { tracer, driver } = this.#parts;
+    const { sql, params } = statement;
+    const watched = (cursor: Cursor, lease: Lease): Lease => ({
+      cursor: lease.cursor,
+      stayOpen: () => {
+        if (driver.cursors === 'block writes') this.#cursors.add(cursor);
+        lease.stayOpen();
+      },
+      release: (broken) => {
+        this.#cursors.delete(cursor);
+        this.#evicting.delete(cursor);
+        lease.release(broken);
+        this.#reclaim();
+      },
+    });
+    return new Cursor({
+      open: async (cursor) => watched(cursor, await open(cursor)),
+      translate: (error) => this.#translate(error, statement),
+      report: (rows, ms, error) =>
+        tracer.isActive && tracer.report({ sql, params, ms, rows, error }),
+    });
+  }
+
+  /** Refuses new work, lets what is under way finish, and closes the connections. */
+  close(): Promise<void> {
+    return (this.#closing ??= this.#drain());
+  }
+
+  async #drain(): Promise<void> {
+    const { driver } = this.#parts;
+    const places = Array.from({ length: driver.capacity }, () => this.#gate.enter());
+    const cuts = [...this.#cursors].map((cursor) => cursor.cutOff('the db was disconnected'));
+    await Promise.allSettled([...places, ...cuts]);
+    await driver.close();
+  }
+
+  #connect(): Awaitable<Connection> {
+    const connection = this.#parts.driver.acquire();
+    return connection instanceof Promise ? this.#awaitConnection(connection) : connection;
+  }
+
+  async #awaitConnection(connection: Promise<Connection>): Promise<Connection> {
+    try {
+      return await connection;
+    } catch (error) {
+      this.#gate.leave();
+      if (error instanceof ResultSetError) throw error;
+      const diagnosis = {
+        ...this.#parts.driver.diagnose(error),
+        code: 'CONNECTION_FAILED' as const,
+      };
+      throw translateError(error, diagnosis, undefined, this.#parts.sources);
+    }
+  }
+
+  #reclaim(): void {
+    if (this.#parts.driver.cursors !== 'hold a connection') return;
+    for (const cursor of this.#cursors) {
+      if (this.#evicting.size >= this.#gate.waiting) return;
+      if (this.#evicting.has(cursor)) continue;
+      this.#evicting.add(cursor);
+      void cursor.evict();
+    }
+  }
+
+  async #await(
+    result: Promise<StatementResult>,
+    statement: Statement,
+    start: number | undefined,
+  ): Promise<StatementResult> {
+    try {
+      return this.#succeeded(await result, statement, start);
+    } catch (error) {
+      throw this.#failed(error, statement, start);
+    }
+  }
+
+  #succeeded(
+    result: StatementResult,
+    statement: Statement,
+    start: number | undefined,
+  ): StatementResult {
+    if (start !== undefined) this.#trace(statement, start, result.records.length || result.changes);
+    return result;
+  }
+
+  #failed(cause: unknown, statement: Statement, start: number | undefined): Error {
+    const error = this.#translate(cause, statement);
+    if (start !== undefined) this.#trace(statement, start, 0, error);
+    return error;
+  }
+
+  #trace({ sql, params }: Statement, start: number, rows: number, error?: Error): void {
+    this.#parts.tracer.report({ sql, params, ms: performance.now() - start, rows, error });
+  }
+
+  #translate(error: unknown, statement: Statement): Error {
+    if (error instanceof ResultSetError) return error;
+    return translateError(
+      error,
+      this.#parts.driver.diagnose(error),
+      statement,
+      this.#parts.sources,
+    );
+  }
+}

@@ -1,0 +1,132 @@
+import { type Dialect, plainCall, quoteText } from '../../query/dialect.js';
+import type { ColumnType } from '../../schema/column-types.js';
+import { DECIMAL_DIGITS, decoder, encoder } from './values.js';
+
+const GLOB_SPECIALS = ['[', '*', '?'];
+
+/** SQLite's LIKE ignores letter case, so a pattern that must heed it becomes a GLOB. */
+function toGlob(pattern: string): string {
+  return pattern.replace(/\\(.)|[%_[*?]/gsu, (found, escaped: string | undefined) => {
+    if (found === '%') return '*';
+    if (found === '_') return '?';
+    const literal = escaped ?? found;
+    return GLOB_SPECIALS.includes(literal) ? `[${literal}]` : literal;
+  });
+}
+
+/** What `toGlob` does, in SQL. Escaped wildcards hide as control characters on the way. */
+function toGlobSql(pattern: string): string {
+  const escapable = ['\\', '%', '_'];
+  const steps = [
+    ...GLOB_SPECIALS.map((special) => [`'${special}'`, `'[${special}]'`]),
+    ...escapable.map((character, index) => [`'\\${character}'`, `char(${index + 1})`]),
+    [`'\\'`, `''`],
+    [`'%'`, `'*'`],
+    [`'_'`, `'?'`],
+    ...escapable.map((character, index) => [`char(${index + 1})`, `'${character}'`]),
+  ];
+  return steps.reduce((sql, [from, to]) => `replace(${sql}, ${from}, ${to})`, pattern);
+}
+
+function isFloating(type: ColumnType | null): boolean {
+  return type?.kind === 'real' || type?.kind === 'decimal';
+}
+
+/** A list is bound as JSON, which has no blobs. Among untyped values, one goes as a list of its hex. */
+function listItem(value: unknown, type: ColumnType | null): string {
+  if (Buffer.isBuffer(value)) return `["${value.toString('hex')}"]`;
+  if (typeof value === 'bigint') return String(value);
+  return JSON.stringify(isFloating(type) ? String(value) : value);
+}
+
+function listValue(type: ColumnType | null): string {
+  if (isFloating(type)) return 'resultset_real(value)';
+  const mayBeBlob = !type || type.kind === 'blob' || type.kind === 'custom';
+  return mayBeBlob ? "iif(type = 'array', unhex(value ->> 0), value)" : 'value';
+}
+
+function typeName(type: ColumnType): string {
+  switch (type.kind) {
+    // Only the spelling INTEGER makes a primary key fill itself.
+    case 'integer':
+      return 'INT';
+    case 'bigint':
+    case 'real':
+    case 'boolean':
+    case 'blob':
+    case 'date':
+      return type.kind.toUpperCase();
+    case 'decimal':
+      return type.precision === undefined ? 'NUMERIC' : `NUMERIC(${type.precision}, ${type.scale})`;
+    case 'datetime':
+      return type.storedAs.startsWith('unix') ? 'INT' : 'DATETIME';
+    case 'custom':
+      return type.sqlType;
+    default:
+      return 'TEXT';
+  }
+}
+
+export const sqliteDialect: Dialect = {
+  name: 'sqlite',
+  parameterLimit: 32_766,
+  nameLimit: Infinity,
+  supports: {
+    numberedPlaceholders: false,
+    nullsSortHigh: false,
+    addingForeignKeys: false,
+    creatingSchemas: false,
+  },
+
+  placeholder: () => '?',
+  encoder,
+  decoder,
+  // The driver would round a 64-bit integer to a double.
+  readable: (sql, type) => (type?.kind === 'bigint' ? `CAST(${sql} AS TEXT)` : sql),
+  operand: (placeholder) => placeholder,
+
+  inList: (left, placeholder, type, negated) =>
+    `${left} ${negated ? 'NOT IN' : 'IN'} (SELECT ${listValue(type)} FROM json_each(${placeholder}))`,
+  listEncoder: (type) => (values) => `[${values.map((value) => listItem(value, type)).join(',')}]`,
+
+  like(left, pattern, { ignoreCase, bound }) {
+    if (ignoreCase) return `${left} LIKE ${pattern} ESCAPE '\\'`;
+    return `${left} GLOB ${bound ? pattern : toGlobSql(pattern)}`;
+  },
+  likePattern: (pattern, ignoreCase) => (ignoreCase ? pattern : toGlob(pattern)),
+
+  call(name, operands, type, distinct) {
+    // A floating-point sum has too few digits to be rounded to the places of so wide a column.
+    const wide = type?.kind === 'decimal' && (type.precision ?? Infinity) > DECIMAL_DIGITS;
+    if (name === 'round' && type?.kind === 'bigint') return operands[0]!;
+    return plainCall(name === 'sum' && wide ? 'resultset_sum' : name, operands, distinct);
+  },
+  // With a bare placeholder as its limit, SQLite prepares the statement again at every run.
+  limit(rows, offset) {
+    if (!rows && !offset) return '';
+    return ` LIMIT ${rows ? `+${rows}` : '-1'}${offset ? ` OFFSET +${offset}` : ''}`;
+  },
+  // A transaction already has the whole database to itself.
+  lock: () => '',
+  upsert: { onUpdate: 'resultset_updating()', wasInserted: 'resultset_inserted()' },
+
+  // IMMEDIATE takes the write lock at the start, where waiting for it cannot deadlock.
+  transaction: ({ readOnly }) =>
+    readOnly
+      ? { begin: ['PRAGMA query_only = ON', 'BEGIN'], after: ['PRAGMA query_only = OFF'] }
+      : { begin: ['BEGIN IMMEDIATE'], after: [] },
+  explain: (sql) => `EXPLAIN QUERY PLAN ${sql}`,
+
+  columnType({ type, autoIncrement, isPrimaryKey }) {
+    if (!autoIncrement) return { sql: typeName(type) };
+    return isPrimaryKey
+      ? { sql: 'INTEGER PRIMARY KEY AUTOINCREMENT', declaresPrimaryKey: true }
+      : undefined;
+  },
+  literal(value) {
+    if (Buffer.isBuffer(value)) return `X'${value.toString('hex')}'`;
+    return typeof value === 'string' ? quoteText(value) : String(value ?? 'NULL');
+  },
+  indexOn: (index, schema, table) => `${schema ? `${schema}.` : ''}${index} ON ${table}`,
+  referenceTo: (_schema, table) => table,
+};

@@ -1,0 +1,205 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Awaitable, Serial } from '../../awaitable.js';
+import { BoundedCache } from '../../bounded-cache.js';
+import { fail } from '../../errors.js';
+import type { Connection, Diagnosis, Driver, DriverCursor, DriverSettings } from '../driver.js';
+import type { RawRecord, Statement, StatementResult } from '../statement.js';
+import { diagnose, isBusy } from './errors.js';
+import { addFunctions } from './functions.js';
+
+/** What is used of better-sqlite3, so that its types need not be installed. */
+interface Prepared {
+  readonly reader: boolean;
+  raw(on: boolean): Prepared;
+  safeIntegers(on: boolean): Prepared;
+  columns(): { name: string }[];
+  all(params: readonly unknown[]): RawRecord[];
+  iterate(params: readonly unknown[]): Iterator<RawRecord, undefined>;
+  run(params: readonly unknown[]): { changes: number };
+}
+
+export interface Handle {
+  readonly inTransaction: boolean;
+  prepare(sql: string): Prepared;
+  exec(sql: string): void;
+  function(name: string, options: object, body: (value: never) => unknown): void;
+  aggregate(name: string, options: object): void;
+  close(): void;
+}
+
+const LONGEST_PAUSE_MS = 25;
+
+async function open(path: string): Promise<Handle> {
+  const module = await import('better-sqlite3').catch((cause: unknown) =>
+    fail('CONNECTION_FAILED', 'SQLite needs its driver: run "npm install better-sqlite3@12".', {
+      cause,
+    }),
+  );
+  // The driver's own wait for a lock would freeze the event loop, so we do the waiting.
+  return new module.default(path, { timeout: 0 }) as unknown as Handle;
+}
+
+/** One connection, which all work shares. */
+export class SqliteDriver implements Driver {
+  readonly capacity = 1;
+  readonly cursors = 'block writes';
+  readonly #target: string | Handle;
+  readonly #settings: DriverSettings;
+  #handle: Handle | undefined;
+  #connection: Connection | undefined;
+
+  constructor(target: string | Handle, settings: DriverSettings) {
+    this.#target = target;
+    this.#settings = settings;
+  }
+
+  acquire(): Awaitable<Connection> {
+    return this.#connection ?? this.#connect();
+  }
+
+  async close(): Promise<void> {
+    if (this.#handle !== this.#target) this.#handle?.close();
+    this.#handle = this.#connection = undefined;
+  }
+
+  diagnose(error: unknown): Diagnosis {
+    return diagnose(error);
+  }
+
+  async #connect(): Promise<Connection> {
+    const target = this.#target;
+    const handle = (this.#handle = typeof target === 'string' ? await open(target) : target);
+    try {
+      handle.exec('PRAGMA foreign_keys = ON');
+      const connection = new SqliteConnection(handle, this.#settings);
+      await this.#settings.prepare(connection);
+      return (this.#connection = connection);
+    } catch (error) {
+      await this.close();
+      throw error;
+    }
+  }
+}
+
+class SqliteConnection implements Connection {
+  readonly #handle: Handle;
+  readonly #timeoutMs: number;
+  readonly #statements: BoundedCache<Prepared>;
+  readonly #serial = new Serial();
+  readonly #beforeWrite: () => void;
+
+  constructor(handle: Handle, { statementCache, poolTimeoutMs }: DriverSettings) {
+    this.#handle = handle;
+    this.#timeoutMs = poolTimeoutMs;
+    this.#statements = new BoundedCache(statementCache);
+    this.#beforeWrite = addFunctions(handle);
+  }
+
+  execute(statement: Statement): Awaitable<StatementResult> {
+    return this.#serial.run(() => this.#patiently(() => this.#run(statement)));
+  }
+
+  openCursor({ sql, params }: Statement): DriverCursor {
+    let iterator: Iterator<RawRecord, undefined> | undefined;
+    // A statement is locked while it is iterated, so a cursor prepares its own.
+    const start = (count: number): RawRecord[] => {
+      iterator = this.#prepare(sql).iterate(params);
+      return take(iterator, count);
+    };
+    return {
+      fetch: (count) => (iterator ? take(iterator, count) : this.#patiently(() => start(count))),
+      finish: (records) => records,
+      close: () => void iterator?.return?.(),
+    };
+  }
+
+  hasLostTransaction(): boolean {
+    return !this.#handle.inTransaction;
+  }
+
+  /** Closing would lose a database in memory, so a broken connection is only put right. */
+  release(broken: boolean): void {
+    if (!broken || !this.#handle.inTransaction) return;
+    try {
+      this.#handle.exec('ROLLBACK');
+    } catch {
+      // Later work must not land in a transaction that nobody will commit.
+      this.#handle.close();
+    }
+  }
+
+  #prepare(sql: string): Prepared {
+    const prepared = this.#handle.prepare(sql).safeIntegers(false);
+    return prepared.reader ? prepared.raw(true) : prepared;
+  }
+
+  #run({ sql, params, kind }: Statement): StatementResult {
+    if (kind === 'raw' || kind === 'control') return this.#runUncached(sql, params);
+    let prepared = this.#statements.get(sql);
+    if (!prepared) this.#statements.set(sql, (prepared = this.#prepare(sql)));
+    if (kind === 'write') this.#beforeWrite();
+    if (!prepared.reader) return { records: [], changes: prepared.run(params).changes };
+    const records = prepared.all(params);
+    return { records, changes: kind === 'write' ? records.length : 0 };
+  }
+
+  /** A PRAGMA does its work when it is prepared, so SQL that we did not write is never cached. */
+  #runUncached(sql: string, params: readonly unknown[]): StatementResult {
+    let prepared: Prepared;
+    try {
+      prepared = this.#prepare(sql);
+    } catch (error) {
+      const isScript = error instanceof RangeError && /more than one statement/.test(error.message);
+      if (!isScript || params.length > 0) throw error;
+      return this.#runScript(sql);
+    }
+    if (!prepared.reader) return { records: [], changes: prepared.run(params).changes };
+    const records = prepared.all(params);
+    return { records, changes: 0, names: prepared.columns().map((column) => column.name) };
+  }
+
+  #runScript(sql: string): StatementResult {
+    try {
+      this.#handle.exec(sql);
+      return { records: [], changes: 0 };
+    } catch (cause) {
+      // Part of it may have run, so it must not be tried again.
+      if (!isBusy(cause)) throw cause;
+      const message =
+        'The database was locked part-way through several statements. Run them in txnDo.';
+      return fail('DATABASE_BUSY', message, { cause });
+    }
+  }
+
+  /** Tries again, without blocking, for as long as another connection holds the database. */
+  #patiently<Result>(attempt: () => Result): Awaitable<Result> {
+    try {
+      return attempt();
+    } catch (error) {
+      if (!isBusy(error)) throw error;
+      return this.#retry(attempt);
+    }
+  }
+
+  async #retry<Result>(attempt: () => Result): Promise<Result> {
+    const deadline = performance.now() + this.#timeoutMs;
+    for (let pause = 1; ; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
+      await sleep(1 + Math.random() * pause);
+      try {
+        return attempt();
+      } catch (error) {
+        if (!isBusy(error) || performance.now() > deadline) throw error;
+      }
+    }
+  }
+}
+
+function take(iterator: Iterator<RawRecord, undefined>, count: number): RawRecord[] {
+  const records: RawRecord[] = [];
+  while (records.length < count) {
+    const { done, value } = iterator.next();
+    if (done) break;
+    records.push(value);
+  }
+  return records;
+}

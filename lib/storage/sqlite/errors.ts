@@ -1,0 +1,36 @@
+import { type ErrorCode, messageOf } from '../../errors.js';
+import type { Diagnosis } from '../driver.js';
+
+const CODES: [RegExp, ErrorCode][] = [
+  [/^SQLITE_CONSTRAINT_(?:UNIQUE|PRIMARYKEY|ROWID)/, 'UNIQUE_VIOLATION'],
+  [/^SQLITE_CONSTRAINT_FOREIGNKEY/, 'FOREIGN_KEY_VIOLATION'],
+  [/^SQLITE_CONSTRAINT_NOTNULL/, 'NOT_NULL_VIOLATION'],
+  [/^SQLITE_CONSTRAINT_CHECK/, 'CHECK_VIOLATION'],
+  [/^SQLITE_(?:CONSTRAINT_DATATYPE|MISMATCH)/, 'INVALID_VALUE'],
+  [/^SQLITE_BUSY/, 'DATABASE_BUSY'],
+  [/^SQLITE_READONLY/, 'READ_ONLY'],
+  [/^SQLITE_(?:CANTOPEN|NOTADB)/, 'CONNECTION_FAILED'],
+];
+
+function codeOf(error: unknown): string {
+  return String((error as { code?: unknown } | undefined)?.code);
+}
+
+export function isBusy(error: unknown): boolean {
+  return codeOf(error).startsWith('SQLITE_BUSY');
+}
+
+export function diagnose(error: unknown): Diagnosis {
+  const message = messageOf(error);
+  // ON DELETE RESTRICT reports itself as a trigger.
+  if (message === 'FOREIGN KEY constraint failed')
+    return { code: 'FOREIGN_KEY_VIOLATION', message };
+  const code = CODES.find(([pattern]) => pattern.test(codeOf(error)))?.[1] ?? 'QUERY_FAILED';
+  const subject = /constraint failed: (.*)$/s.exec(message)?.[1];
+  if (subject === undefined) return { code, message };
+  const index = /^index '(.*)'$/s.exec(subject)?.[1];
+  if (code === 'CHECK_VIOLATION' || index) return { code, message, constraint: index ?? subject };
+  const table = subject.slice(0, subject.indexOf('.'));
+  const columns = subject.slice(table.length + 1).split(`, ${table}.`);
+  return { code, message, table, columns };
+}

@@ -1,0 +1,40 @@
+/** SQL functions that the dialect relies on, added to every connection. */
+import { formatDecimal, parseDecimal, significantDigits } from '../../schema/decimal.js';
+import type { Handle } from './driver.js';
+import { DECIMAL_DIGITS } from './values.js';
+
+/** A sum as `units` of 10 to the power of minus `places`. */
+interface ExactSum {
+  units: bigint;
+  places: number;
+}
+
+function add(sum: ExactSum | null, value: unknown): ExactSum | null {
+  const digits = value === null ? undefined : parseDecimal(String(value));
+  if (!digits) return sum;
+  const places = Math.max(sum?.places ?? 0, digits.fraction.length);
+  const earlier = sum ? sum.units * 10n ** BigInt(places - sum.places) : 0n;
+  return { units: earlier + BigInt(formatDecimal(digits, places).replace('.', '')), places };
+}
+
+/** A number where that is exact, so that it sorts and compares as one; otherwise its text. */
+function total(sum: ExactSum | null): number | string | null {
+  if (!sum) return null;
+  const digits = parseDecimal(`${sum.units}e-${sum.places}`)!;
+  const text = formatDecimal(digits);
+  return significantDigits(digits) <= DECIMAL_DIGITS ? Number(text) : text;
+}
+
+/** Adds the functions, and returns one that must be called before each write. */
+export function addFunctions(handle: Handle): () => void {
+  let updated = false;
+  // SQLite's own reading of a number's text can be off in the last bit.
+  handle.function('resultset_real', { deterministic: true }, (text) => Number(text));
+  handle.aggregate('resultset_sum', { start: null, step: add, result: total, deterministic: true });
+  // Nothing in SQLite says whether an upsert inserted, so its DO UPDATE leaves word for RETURNING.
+  handle.function('resultset_updating', {}, () => Number((updated = true)));
+  handle.function('resultset_inserted', {}, () => Number(!updated));
+  return () => {
+    updated = false;
+  };
+}

@@ -1,0 +1,21 @@
+import { fail } from '../../errors.js';
+import type { Vendor } from '../driver.js';
+import { sqliteDialect } from './dialect.js';
+import { type Handle, SqliteDriver } from './driver.js';
+
+function isHandle(target: object): target is Handle {
+  return ['prepare', 'pragma'].every((name) => typeof Reflect.get(target, name) === 'function');
+}
+
+export const sqlite: Vendor = {
+  dialect: sqliteDialect,
+  example: '"sqlite:file.db", "sqlite::memory:" or a better-sqlite3 Database',
+  driverFor(target, settings) {
+    if (typeof target !== 'string')
+      return isHandle(target) ? new SqliteDriver(target, settings) : undefined;
+    const path = /^sqlite:(?:\/\/)?(.*)$/s.exec(target)?.[1];
+    if (path === '')
+      fail('INVALID_OPTION', 'The URL names no file. Write "sqlite:file.db" or "sqlite::memory:".');
+    return path === undefined ? undefined : new SqliteDriver(path, settings);
+  },
+};

@@ -1,0 +1,40 @@
+import type { Awaitable } from '../awaitable.js';
+
+/** SQL with its values, on its way to the database. */
+export interface Statement {
+  readonly sql: string;
+  readonly params: readonly unknown[];
+  /**
+   * `read` is a plain SELECT and `lock` one with `for`; `write` is an INSERT, UPDATE or DELETE;
+   * `raw` is a user's own SQL; `control` starts or ends a transaction.
+   */
+  readonly kind: 'read' | 'lock' | 'write' | 'raw' | 'control';
+  /** The names of the sources that it is known to use. A write's own source is first. */
+  readonly sources: readonly string[];
+  /** @internal The positions that take the driver's own values; without it, all do. */
+  readonly untyped?: readonly number[];
+}
+
+/** A row as the database gave it: a list of values, not yet decoded by column type. */
+export type RawRecord = unknown[];
+
+export interface StatementResult {
+  readonly records: RawRecord[];
+  /** How many rows a write touched. */
+  readonly changes: number;
+  /** The names of the columns, for a `raw` statement. */
+  readonly names?: readonly string[];
+}
+
+/** The records of a statement, a batch at a time. The statement runs at the first `read`. */
+export interface RecordStream {
+  /** The next batch, which is never empty, or null at the end. */
+  read(): Awaitable<RawRecord[] | null>;
+  /** Says that the reader has stopped, and will probably not go on. */
+  park(): void;
+  close(): Awaitable<void>;
+}
+
+export function controlStatement(sql: string): Statement {
+  return { sql, params: [], kind: 'control', sources: [] };
+}

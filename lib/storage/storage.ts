@@ -1,0 +1,73 @@
+import type { Awaitable } from '../awaitable.js';
+import { Componentised } from '../component/componentised.js';
+import { declareBase } from '../component/loading.js';
+import { fail } from '../errors.js';
+import { Engine } from './engine.js';
+import type { RecordStream, Statement, StatementResult } from './statement.js';
+import type { QueryListener } from './tracer.js';
+import type { TransactionOptions } from './transactions.js';
+
+/** The connection to a database: `db.storage`. Every statement goes through `execute` or `stream`. */
+export class Storage extends Componentised {
+  /** For the type checker only. */
+  declare readonly $kind: 'Storage';
+  readonly #engine: Engine;
+
+  /** A component's constructor, if it has one, must pass all its arguments on. */
+  constructor(...parameters: unknown[]) {
+    super();
+    const [engine] = parameters;
+    if (!(engine instanceof Engine))
+      fail('INVALID_ARGUMENT', 'A storage is made by Schema.connect().');
+    this.#engine = engine;
+  }
+
+  /** Which database this is: `'sqlite'` or `'postgres'`. */
+  get dialect(): string {
+    return this.#engine.shapes.target.dialect.name;
+  }
+
+  /** Whether the running code is inside a `txnDo` that has not ended. */
+  get inTransaction(): boolean {
+    return this.#engine.transactions.current?.isOpen ?? false;
+  }
+
+  /** Runs a statement, in the caller's transaction if there is one. Await the result. */
+  execute(statement: Statement): Awaitable<StatementResult> {
+    const { transactions, pool } = this.#engine;
+    return (transactions.current ?? pool).execute(statement);
+  }
+
+  /** Runs a SELECT whose records are wanted a batch at a time. */
+  stream(statement: Statement): RecordStream {
+    const { transactions, pool } = this.#engine;
+    return (transactions.current ?? pool).stream(statement);
+  }
+
+  /** Runs `work` in a transaction or, inside one, in a savepoint. */
+  txnDo<Result>(work: () => Result, options?: TransactionOptions): Promise<Awaited<Result>> {
+    return this.#engine.transactions.run(work, options ?? {});
+  }
+
+  /** Runs `callback` once the outermost transaction has committed, or at once outside one. */
+  afterCommit(callback: () => unknown): Promise<void> {
+    if (typeof callback !== 'function') fail('INVALID_ARGUMENT', 'afterCommit() takes a function.');
+    return this.#engine.transactions.afterCommit(callback);
+  }
+
+  /** Calls `listener` after each statement, and returns a function that stops that. */
+  onQuery(listener: QueryListener): () => void {
+    if (typeof listener !== 'function') fail('INVALID_ARGUMENT', 'onQuery() takes a function.');
+    return this.#engine.tracer.listen(listener);
+  }
+
+  /** Lets running work finish, then closes the connections. A driver object of yours stays open. */
+  async disconnect(): Promise<void> {
+    if (this.inTransaction) fail('INVALID_ARGUMENT', 'disconnect() cannot be called inside txnDo.');
+    await this.#engine.pool.close();
+  }
+
+  static {
+    declareBase(this);
+  }
+}

@@ -1,0 +1,179 @@
+import { andFinally, andThen, type Awaitable } from '../awaitable.js';
+import { fail, ResultSetError } from '../errors.js';
+import type { TransactionMode } from '../query/dialect.js';
+import type { Cursor } from './cursor.js';
+import type { Connection } from './driver.js';
+import { Gate } from './gate.js';
+import type { Pool } from './pool.js';
+import { controlStatement, type Statement, type StatementResult } from './statement.js';
+
+/** What became of the writes of a transaction or savepoint, as far as is known. */
+export type Outcome = 'open' | 'committed' | 'rolled back';
+
+/**
+ * A transaction or a savepoint in one. Its statements and savepoints take turns at its gate, so a
+ * savepoint that rolls back undoes no work but its own.
+ */
+export class Transaction {
+  readonly pool: Pool;
+  readonly connection: Connection;
+  readonly parent: Transaction | undefined;
+  readonly mode: TransactionMode;
+  readonly depth: number;
+  readonly gate: Gate;
+  readonly afterCommit: (() => unknown)[] = [];
+  /** The savepoint that has the turn. */
+  child: Transaction | undefined;
+  /** The first statement that failed in it. */
+  failure: Error | undefined;
+  #state: 'open' | 'ending' | 'done' | 'rolled back' = 'open';
+  readonly #cursors = new Set<Cursor>();
+
+  constructor(
+    pool: Pool,
+    connection: Connection,
+    parent: Transaction | undefined,
+    mode: TransactionMode,
+  ) {
+    this.pool = pool;
+    this.connection = connection;
+    this.parent = parent;
+    this.mode = mode;
+    this.depth = parent ? parent.depth + 1 : 0;
+    const timedOut = (): Error =>
+      new ResultSetError(
+        'POOL_TIMEOUT',
+        `Work in a transaction waited ${pool.timeoutMs} ms for its turn. A nested txnDo has the ` +
+          'transaction to itself, so it must not wait for work that was started outside it.',
+      );
+    this.gate = new Gate({ places: 1, timeoutMs: pool.timeoutMs, patient: true, timedOut });
+  }
+
+  get outcome(): Outcome {
+    if (this.#state === 'rolled back') return 'rolled back';
+    const around = this.parent?.outcome ?? 'committed';
+    return this.#state === 'done' || around === 'rolled back' ? around : 'open';
+  }
+
+  get isOpen(): boolean {
+    return this.#state === 'open' && this.outcome === 'open';
+  }
+
+  checkOpen(): void {
+    if (!this.isOpen) {
+      fail(
+        'TRANSACTION_ENDED',
+        'This work was started inside a txnDo that has since ended. Await it inside the ' +
+          'transaction, or start it with afterCommit.',
+      );
+    }
+    if (this.connection.hasLostTransaction()) {
+      const message = 'The database rolled this transaction back after an error. Start it again.';
+      fail('TRANSACTION_ABORTED', message, { cause: this.failure });
+    }
+  }
+
+  execute(statement: Statement): Awaitable<StatementResult> {
+    this.checkOpen();
+    if (this.mode.readOnly && statement.kind === 'write') {
+      const [source] = statement.sources;
+      fail('READ_ONLY', `Cannot write to ${source} in a read-only transaction.`, { source });
+    }
+    return andThen(this.gate.enter(), () =>
+      andFinally(
+        () => this.send(statement),
+        () => this.gate.leave(),
+      ),
+    );
+  }
+
+  /** Sends a statement for someone who already has the turn. */
+  send(statement: Statement): Awaitable<StatementResult> {
+    return andThen(this.pool.makeWayFor(statement), () => {
+      this.checkOpen();
+      try {
+        const result = this.pool.send(this.connection, statement);
+        return result instanceof Promise ? result.catch((error) => this.#note(error)) : result;
+      } catch (error) {
+        return this.#note(error);
+      }
+    });
+  }
+
+  stream(statement: Statement): Cursor {
+    return this.pool.cursorFor(statement, async (cursor) => {
+      this.checkOpen();
+      await this.gate.enter();
+      let hasTurn = true;
+      const leave = (): void => {
+        if (hasTurn) this.gate.leave();
+        hasTurn = false;
+      };
+      try {
+        this.checkOpen();
+      } catch (error) {
+        leave();
+        throw error;
+      }
+      this.#cursors.add(cursor);
+      const release = (): void => {
+        this.#forget(cursor);
+        leave();
+      };
+      return { cursor: this.connection.openCursor(statement, true), stayOpen: leave, release };
+    });
+  }
+
+  /** Waits for the work that has joined it, then runs the statement that keeps that work. */
+  async keep(sql: string): Promise<void> {
+    await this.gate.enter();
+    try {
+      this.checkOpen();
+      this.#state = 'ending';
+      if (!this.parent) await this.#cutCursors('its transaction has ended');
+      await this.#control(sql);
+      this.#state = 'done';
+    } finally {
+      this.gate.leave();
+    }
+    for (const callback of this.parent ? this.afterCommit : [])
+      this.parent!.afterCommit.push(callback);
+    for (const cursor of this.#cursors) if (this.parent) this.parent.#cursors.add(cursor);
+  }
+
+  /** Refuses all further work at once, then runs the statements that undo what was done. */
+  async undo(statements: readonly string[]): Promise<void> {
+    this.#state = 'rolled back';
+    await this.#cutCursors('its transaction was rolled back');
+    for (const sql of statements) {
+      if (this.connection.hasLostTransaction()) return;
+      await this.#control(sql);
+    }
+  }
+
+  /** A savepoint's statement must never follow the end of what is around it. */
+  async #control(sql: string): Promise<void> {
+    const statement = controlStatement(sql);
+    if (this.parent) await this.parent.send(statement);
+    else
+      await andThen(this.pool.makeWayFor(statement), () =>
+        this.pool.send(this.connection, statement),
+      );
+  }
+
+  async #cutCursors(reason: string): Promise<void> {
+    const cursors = [...this.#cursors];
+    await Promise.all(cursors.map((cursor) => cursor.cutOff(reason)));
+    if (this.child) await this.child.#cutCursors(reason);
+  }
+
+  #forget(cursor: Cursor): void {
+    this.#cursors.delete(cursor);
+    if (this.parent) this.parent.#forget(cursor);
+  }
+
+  #note(error: unknown): never {
+    this.failure ??= error as Error;
+    throw error;
+  }
+}

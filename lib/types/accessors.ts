@@ -1,0 +1,118 @@
+/** The members that a table gives its rows. */
+import type { Attributes, Narrowing, RelatedCondition } from './attributes.js';
+import type { ForTable, InSchema, RowFor, SetFor } from './results.js';
+import type {
+  Absence,
+  Get,
+  ManyKind,
+  NamesOfKind,
+  RelationshipOf,
+  RelationshipsOf,
+  TargetOf,
+  ValuesOf,
+} from './tables.js';
+import type { Step } from './joins.js';
+import type { Changes, GivenBy, Related, RelatedOrKey, SomeRow } from './writes.js';
+
+type Gives<Columns extends PropertyKey> = [Columns] extends [never]
+  ? unknown
+  : { readonly $given: Record<Columns, true> };
+
+/** The link table of a manyToMany is within reach of its rows' resultset. */
+export type LinkIn<Schema, Table, Name> =
+  RelationshipOf<Table, Name> extends { readonly link: infer Link extends string }
+    ? Step<Schema, Table, Link>
+    : unknown;
+
+/** The resultset of a relationship, with some tables already `Joined`. */
+export type RelatedSet<Schema, Table, Name, Joined = LinkIn<Schema, Table, Name>> = SetFor<
+  Schema,
+  TargetOf<Schema, Table, Name>
+> &
+  Gives<GivenBy<Table, Name>> &
+  (unknown extends Joined ? unknown : { readonly $joined: Joined });
+
+export type RelatedRow<Schema, Table, Name> = RowFor<Schema, TargetOf<Schema, Table, Name>>;
+
+export type RelatedAttributes<Schema, Table, Name, Joined, Written> = Attributes<
+  Schema,
+  TargetOf<Schema, Table, Name>,
+  Joined,
+  unknown,
+  Get<SetFor<Schema, TargetOf<Schema, Table, Name>>, '$attributes'>,
+  Written
+>;
+
+/** The resultset of a relationship after a search with some attributes. */
+export type SearchedSet<Schema, Table, Name, Joined, Written> = RelatedSet<
+  Schema,
+  Table,
+  Name,
+  Joined
+> &
+  Narrowing<Schema, TargetOf<Schema, Table, Name>, Joined, unknown, Written>;
+
+type ManyAccessor<Table, Name> = <
+  Schema,
+  const Written extends RelatedAttributes<
+    Schema,
+    Table,
+    Name,
+    LinkIn<Schema, Table, Name>,
+    Written
+  > = never,
+>(
+  this: InSchema<Schema>,
+  condition?: NoInfer<
+    RelatedCondition<Schema, Table, Name, LinkIn<Schema, Table, Name>, Written>
+  > | null,
+  attributes?: Written,
+) => SearchedSet<Schema, Table, Name, LinkIn<Schema, Table, Name>, Written>;
+
+type OneAccessor<Table, Name> = <Schema>(
+  this: InSchema<Schema>,
+) => Promise<RelatedRow<Schema, Table, Name> | Absence<Table, RelationshipOf<Table, Name>>>;
+
+type LinkValues<Schema, Table, Name> = Changes<
+  TargetOf<Schema, Table, Get<RelationshipOf<Table, Name>, 'link'>>
+>;
+
+type Adder<Table, Name> =
+  RelationshipOf<Table, Name> extends { readonly kind: 'manyToMany' }
+    ? <Schema>(
+        this: InSchema<Schema>,
+        row: NoInfer<RelatedOrKey<Schema, Table, Name>>,
+        linkValues?: NoInfer<LinkValues<Schema, Table, Name>>,
+      ) => Promise<RelatedRow<Schema, Table, Name>>
+    : <Schema>(
+        this: InSchema<Schema>,
+        row: NoInfer<Related<Schema, Table, Name>>,
+      ) => Promise<RelatedRow<Schema, Table, Name>>;
+
+type Setter<Table, Name> = <Schema>(
+  this: InSchema<Schema>,
+  rows: NoInfer<readonly RelatedOrKey<Schema, Table, Name>[]>,
+  linkValues?: NoInfer<LinkValues<Schema, Table, Name>>,
+) => Promise<void>;
+
+type Remover<Table, Name> = <Schema>(
+  this: InSchema<Schema>,
+  row: NoInfer<SomeRow<TargetOf<Schema, Table, Name>>>,
+) => Promise<number>;
+
+type ManyToManyName<Table> = NamesOfKind<Table, { readonly kind: 'manyToMany' }>;
+
+export type RelationshipMethods<Table> = {
+  readonly [Name in keyof RelationshipsOf<Table>]: RelationshipsOf<Table>[Name] extends ManyKind
+    ? ManyAccessor<Table, Name>
+    : OneAccessor<Table, Name>;
+} & {
+  readonly [Name in NamesOfKind<Table, ManyKind> as `addTo${Capitalize<Name>}`]: Adder<Table, Name>;
+} & {
+  readonly [Name in ManyToManyName<Table> as `set${Capitalize<Name>}`]: Setter<Table, Name>;
+} & {
+  readonly [Name in ManyToManyName<Table> as `removeFrom${Capitalize<Name>}`]: Remover<Table, Name>;
+};
+
+/** Columns as properties and relationships as methods. */
+export type Accessors<Table> = ValuesOf<Table> & ForTable<Table> & RelationshipMethods<Table>;

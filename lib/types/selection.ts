@@ -1,0 +1,152 @@
+/** What `columns`, `select` and their `+` forms make of a row. */
+import type { Sql } from '../query/sql.js';
+import type { Intersect } from './conditions.js';
+import type { Get, Nothing, ValuesOf } from './tables.js';
+
+type Counting = 'count';
+type Numeric = 'avg' | 'length';
+type Textual = 'lower' | 'upper' | 'trim' | 'ltrim' | 'rtrim' | 'substr' | 'replace';
+type Preserving = 'sum' | 'min' | 'max' | 'abs' | 'round' | 'coalesce' | 'nullif';
+
+/** The SQL functions that can be called by name. */
+export type FunctionName = Counting | Numeric | Textual | Preserving;
+
+/** What a function gives for an operand of type `Value`. */
+export type FunctionResult<Name, Value> = Name extends Counting
+  ? number
+  : Name extends Numeric
+    ? number | null
+    : Name extends Textual
+      ? string | null
+      : Value | null;
+
+export type Call<Name> = {
+  readonly [Called in FunctionName]?:
+    | Expression<Name>
+    | '*'
+    | { readonly distinct: Expression<Name> }
+    | readonly (Expression<Name> | number)[];
+} & { readonly '-as'?: string };
+
+/** A column by one of the names, a function of such, or SQL. */
+export type Expression<Name> = Name | Sql | Call<Name>;
+
+export type OneOrMore<Item> = Item | readonly Item[];
+
+export type ColumnList<Name> = OneOrMore<
+  Name | Call<Name> | { readonly [as: string]: Expression<Name> }
+>;
+
+type ValueOfName<Table, Joined, Name> = Name extends `me.${infer Column}`
+  ? Get<ValuesOf<Table>, Column, unknown>
+  : Name extends `${infer Alias}.${infer Column}`
+    ? Get<ValuesOf<Get<Joined, Alias, unknown>>, Column, unknown> | null
+    : Get<ValuesOf<Table>, Name, unknown>;
+
+export type ValueOf<Table, Joined, Written> = Written extends string
+  ? ValueOfName<Table, Joined, Written>
+  : Written extends Sql<infer Value>
+    ? Value
+    : Written extends readonly [infer First, ...unknown[]]
+      ? ValueOf<Table, Joined, First>
+      : ValueOfCall<Table, Joined, Written, keyof Written & FunctionName>;
+
+type ValueOfCall<Table, Joined, Written, Name extends string> = Name extends unknown
+  ? Written extends Readonly<Record<Name, infer Operand>>
+    ? FunctionResult<Name, ValueOf<Table, Joined, Operand>>
+    : unknown
+  : never;
+
+type Unprefixed<Name> = Name extends `me.${infer Column}` ? Column : Name;
+type ListOf<Written> = Written extends readonly unknown[] ? Written : [Written];
+
+/** A name that is only known to be one of several, or any string, gives an optional member. */
+type Named<Name, Value, Whole = Name> = Name extends string
+  ? string extends Name
+    ? Record<string, unknown>
+    : [Whole] extends [Name]
+      ? Record<Unprefixed<Name> & string, Value>
+      : Partial<Record<Unprefixed<Name> & string, Value>>
+  : never;
+
+type FromItem<Table, Joined, Item, Whole = Item> = Item extends string
+  ? Named<Item, ValueOf<Table, Joined, Item>, Whole>
+  : Item extends { readonly '-as': infer Name }
+    ? Named<Name, ValueOf<Table, Joined, Item>>
+    : Item extends Sql
+      ? Nothing
+      : {
+          -readonly [Name in keyof Item as Unprefixed<Name> & string]: ValueOf<
+            Table,
+            Joined,
+            Item[Name]
+          >;
+        };
+
+type FromColumns<Table, Joined, Items> = Items extends readonly [infer First, ...infer Rest]
+  ? Intersect<FromItem<Table, Joined, First>> & FromColumns<Table, Joined, Rest>
+  : Items extends readonly []
+    ? unknown
+    : Partial<Intersect<FromItem<Table, Joined, Get<Items, number>>>>;
+
+type FromSelect<Table, Joined, Items, Names> = Items extends readonly [infer First, ...infer Rest]
+  ? Names extends readonly [infer Name, ...infer OtherNames]
+    ? Named<Name, ValueOf<Table, Joined, First>> & FromSelect<Table, Joined, Rest, OtherNames>
+    : (First extends string | { readonly '-as': string }
+        ? FromItem<Table, Joined, First>
+        : Record<keyof First & FunctionName, ValueOf<Table, Joined, First>>) &
+        FromSelect<Table, Joined, Rest, []>
+  : Items extends readonly []
+    ? unknown
+    : Record<string, unknown>;
+
+type ListIn<Attributes, Key> = Key extends keyof Attributes
+  ? ListOf<NonNullable<Attributes[Key]>>
+  : [];
+
+type SelectedBy<Table, Joined, Attributes, Prefix extends string> = FromColumns<
+  Table,
+  Joined,
+  ListIn<Attributes, `${Prefix}columns`>
+> &
+  FromColumns<Table, Joined, ListIn<Attributes, `${Prefix}cols`>> &
+  FromSelect<
+    Table,
+    Joined,
+    ListIn<Attributes, `${Prefix}select`>,
+    ListIn<Attributes, `${Prefix}as`>
+  >;
+
+export type Restarting = 'columns' | 'cols' | 'select';
+export type Selecting = Restarting | `+${Restarting}`;
+
+/** What one call does to the selection: it adds `values`, to nothing if it `restarts`. */
+export interface Change<Restarts = boolean, Values = unknown> {
+  readonly restarts: Restarts;
+  readonly values: Values;
+}
+
+export type ChangeBy<Table, Joined, Attributes> = Change<
+  [keyof Attributes & Restarting] extends [never] ? false : true,
+  SelectedBy<Table, Joined, Attributes, ''> & SelectedBy<Table, Joined, Attributes, '+'>
+>;
+
+/**
+ * A function, because of several in an intersection the last counts. It names the one before it,
+ * which keeps a selection that is made twice in a chain from being merged with its first time.
+ */
+export interface Selects<Latest, Earlier> {
+  readonly $selection: (earlier: Earlier) => Latest;
+}
+
+/** All the changes of a chain as one. */
+export type Settled<Selection> = Selection extends (
+  earlier: infer Earlier,
+) => Change<infer Restarts, infer Values>
+  ? Restarts extends true
+    ? Change<true, Values>
+    : Change<Get<Settled<Earlier>, 'restarts'>, Get<Settled<Earlier>, 'values'> & Values>
+  : Change<false, unknown>;
+
+/** The names that a chain has selected, with their types. */
+export type SelectedIn<Selection> = Get<Settled<Selection>, 'values'>;
