@@ -1,0 +1,4 @@
+import { serve } from '../../harness/serve.js';
+import { openTrial } from './trial.js';
+
+serve(await openTrial(JSON.parse(process.argv[2])));
