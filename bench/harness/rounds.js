@@ -19,12 +19,14 @@ function orderIn(round, names) {
 }
 
 /**
- * Calls `time(name, duration)` for each name in turn, once to warm up and then once a round.
+ * Calls `time(name, duration)` for each name in turn, to warm up and then once a round.
  * Resolves to the times of the rounds, by name.
  */
 export async function takeTurns(names, rounds, time, warmUp = WARM_UP_MILLISECONDS) {
   const times = Object.fromEntries(names.map((name) => [name, []]));
   for (const name of names) await time(name, warmUp);
+  // While the others warm up, a pool may close its idle connections. This lets it open them again.
+  for (const name of names) await time(name, SLICE_MILLISECONDS);
   for (let round = 0; round < rounds; round++) {
     for (const name of orderIn(round, names)) {
       times[name].push(await time(name, SLICE_MILLISECONDS));
