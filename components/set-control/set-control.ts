@@ -1,9 +1,7 @@
 import { ResultSet, ResultSetError } from 'resultset';
 import { Each, isThenable, type Turn } from './each.js';
-import { type Steps, withSteps } from './steps.js';
+import { type EachCallback, type Steps, withSteps } from './steps.js';
 import { Walk } from './walk.js';
-
-type Callback<Set extends ResultSet> = (each: Each<Set>, row: Set['$row']) => unknown;
 
 function checkCallbacks(method: string, callbacks: readonly unknown[]): void {
   if (callbacks.length > 0 && callbacks.every((callback) => typeof callback === 'function')) return;
@@ -20,14 +18,17 @@ export class SetControl extends ResultSet.component() {
 
   /** Calls `callback(each, row)` for every row, cycling through a list of callbacks, or else `ifEmpty`. */
   each(
-    callbacks: Callback<this> | readonly Callback<this>[],
+    callbacks: EachCallback<this, this['$row']> | readonly EachCallback<this, this['$row']>[],
     ifEmpty?: (set: this) => unknown,
-  ): Steps<this> {
-    return withSteps(this.#each([callbacks].flat() as Callback<this>[], ifEmpty));
+  ): Steps<this, this['$row']> {
+    return withSteps(this.#each([callbacks].flat() as EachCallback<this, this['$row']>[], ifEmpty));
   }
 
   /** Calls `callback(row)` for the next row, and resolves to a copy that goes on after it. */
-  once(callback: (row: this['$row']) => unknown, ifEmpty?: (set: this) => unknown): Steps<this> {
+  once(
+    callback: (row: this['$row']) => unknown,
+    ifEmpty?: (set: this) => unknown,
+  ): Steps<this, this['$row']> {
     return withSteps(this.#once(callback, ifEmpty));
   }
 
@@ -35,7 +36,7 @@ export class SetControl extends ResultSet.component() {
   tap<Extra extends unknown[]>(
     callback: (copy: this, ...extra: Extra) => unknown,
     ...extra: Extra
-  ): Steps<this> {
+  ): Steps<this, this['$row']> {
     return withSteps(this.#times('tap', 1, callback, extra));
   }
 
@@ -44,7 +45,7 @@ export class SetControl extends ResultSet.component() {
     count: number,
     callback: (copy: this, ...extra: Extra) => unknown,
     ...extra: Extra
-  ): Steps<this> {
+  ): Steps<this, this['$row']> {
     return withSteps(this.#times('times', count, callback, extra));
   }
 
@@ -54,7 +55,8 @@ export class SetControl extends ResultSet.component() {
   ): Promise<Awaited<Result>[]> {
     checkCallbacks('map', [callback]);
     const results: Awaited<Result>[] = [];
-    const collect: Callback<this> = async (each, row) => results.push(await callback(row, each));
+    const collect: EachCallback<this, this['$row']> = async (each, row) =>
+      results.push(await callback(row, each));
     const rest = await this.#each([collect], undefined);
     if (!this.#paused) await rest.#paused?.walk.close();
     return results;
@@ -74,7 +76,7 @@ export class SetControl extends ResultSet.component() {
   }
 
   async #each(
-    callbacks: readonly Callback<this>[],
+    callbacks: readonly EachCallback<this, this['$row']>[],
     ifEmpty: ((set: this) => unknown) | undefined,
   ): Promise<this> {
     checkCallbacks(

@@ -1,32 +1,35 @@
 import type { Each } from './each.js';
 
-type RowOf<Set> = Set[keyof Set & '$row'];
+/** Written as a method, so that a resultset with narrower rows can stand for one with wider ones. */
+interface Callbacks<Set, Row> {
+  each(each: Each<Set>, row: Row): unknown;
+}
 
-export type EachCallback<Set> = (each: Each<Set>, row: RowOf<Set>) => unknown;
+export type EachCallback<Set, Row> = Callbacks<Set, Row>['each'];
 
 /** A promise of a resultset, on which the next step can be called before it resolves. */
-export interface Steps<Set> extends Promise<Set> {
+export interface Steps<Set, Row> extends Promise<Set> {
   each(
-    callbacks: EachCallback<Set> | readonly EachCallback<Set>[],
+    callbacks: EachCallback<Set, Row> | readonly EachCallback<Set, Row>[],
     ifEmpty?: (set: Set) => unknown,
-  ): Steps<Set>;
-  once(callback: (row: RowOf<Set>) => unknown, ifEmpty?: (set: Set) => unknown): Steps<Set>;
+  ): Steps<Set, Row>;
+  once(callback: (row: Row) => unknown, ifEmpty?: (set: Set) => unknown): Steps<Set, Row>;
   tap<Extra extends unknown[]>(
     callback: (copy: Set, ...extra: Extra) => unknown,
     ...extra: Extra
-  ): Steps<Set>;
+  ): Steps<Set, Row>;
   times<Extra extends unknown[]>(
     count: number,
     callback: (copy: Set, ...extra: Extra) => unknown,
     ...extra: Extra
-  ): Steps<Set>;
+  ): Steps<Set, Row>;
 }
 
 const STEPS = ['each', 'once', 'tap', 'times'] as const;
 
 type Stepper = Record<(typeof STEPS)[number], (...parameters: unknown[]) => unknown>;
 
-export function withSteps<Set>(promise: Promise<Set>): Steps<Set> {
+export function withSteps<Set, Row>(promise: Promise<Set>): Steps<Set, Row> {
   const steps = STEPS.map((name) => [
     name,
     (...parameters: unknown[]) =>

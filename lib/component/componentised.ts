@@ -34,10 +34,12 @@ export function extend(receiver: AnyClass, items: readonly unknown[], method: st
 
   const earlier = asLink(receiver);
   const inherited = earlier?.parents ?? (receiver === base ? [] : [receiver]);
+  // What the parent has already loaded keeps its place, and only takes the new options.
+  const added = components.filter((component) => !componentsOf(receiver).includes(component));
   // A chain of calls reads left to right, while a class's new components come before its parent.
-  const parents = earlier ? [...inherited, ...components] : [...components, ...inherited];
+  const parents = earlier ? [...inherited, ...added] : [...added, ...inherited];
   const merged = mergeOptions([earlier?.options ?? new Map(), options]);
-  const link = createLink(base, [...new Set(parents)], merged);
+  const link = createLink(base, parents, merged);
   inheritStatics(link, receiver);
   return link.holder;
 }

@@ -1,4 +1,7 @@
-/** The statements that create a schema. */
+/**
+ * The statements that create a schema. This is loaded on demand, which under a CommonJS transpiler
+ * brings second copies of the modules it imports, so it must not rely on `instanceof`.
+ */
 import { fail } from '../errors.js';
 import {
   bind,
@@ -10,7 +13,7 @@ import {
 } from '../query/compiler.js';
 import { quoteName } from '../query/dialect.js';
 import { renderStatement } from '../query/render-expression.js';
-import { Sql, fragmentOf } from '../query/sql.js';
+import { fragmentOf, type Sql } from '../query/sql.js';
 import { columnList, nullOf } from '../query/write-sql.js';
 import { columnOf, type Source, type SourceColumn } from '../schema/source.js';
 import type { Index } from '../schema/table.js';
@@ -92,9 +95,9 @@ function columnDefinition(source: Source, column: SourceColumn, target: Target) 
 }
 
 function defaultClause(column: SourceColumn, target: Target): string {
-  const { default: value, type } = column;
+  const { default: value, defaultSql, type } = column;
+  if (defaultSql) return `DEFAULT (${inlined(defaultSql, target)})`;
   if (value === undefined || typeof value === 'function') return '';
-  if (value instanceof Sql) return `DEFAULT (${inlined(value, target)})`;
   try {
     const stored =
       value === null ? nullOf(column) : encoderFor(target.dialect, type, 'store')(value);
@@ -130,7 +133,7 @@ function createIndex(source: Source, name: string, index: Index, target: Target)
   const { columns, unique, where } =
     'columns' in index ? index : { columns: index, unique: false, where: undefined };
   const parts = columns.map((part) =>
-    part instanceof Sql ? inlined(part, target) : quoteName(columnOf(source, part).sqlName),
+    typeof part === 'string' ? quoteName(columnOf(source, part).sqlName) : inlined(part, target),
   );
   const [schema, table] = splitTableName(target, source.table.name);
   const on = target.dialect.indexOn(quoteName(name), schema && quoteName(schema), quoteName(table));

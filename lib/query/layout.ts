@@ -13,6 +13,8 @@ import { mergeJoins } from './parse-selection.js';
 /** SQLite's own limit, held to on every database. */
 const TABLE_LIMIT = 64;
 
+const UNNAMED = '';
+
 /** How a table is joined to one before it. */
 export interface Edge {
   readonly to: JoinedTable;
@@ -67,6 +69,9 @@ export function layOut(query: Query): Layout {
   const joins = mergeJoins(query.joins, query.prefetches ?? []);
   addJoins(tables, current, joins, query.joins ?? [], query);
   const owned = query.owner ? addOwner(tables, current, query) : undefined;
+  // The links of a manyToMany were not asked for by name, so they get theirs last.
+  for (const link of tables.filter(({ alias }) => alias === UNNAMED))
+    link.alias = freeAlias(tables, link.via[0]!.name);
   const earlier = parent ? [...parent.earlier, parent] : [];
   return { query, current, visible: tables, owned, earlier };
 }
@@ -175,6 +180,7 @@ function addJoins(
     const found = reusable.findIndex((table) => table.nesting?.as === relationship);
     const table =
       found < 0 ? addRelated(tables, parent, relationship, query) : reusable.splice(found, 1)[0]!;
+    if (found < 0 && relationship.through) table.edge!.to.alias = UNNAMED;
     adopt(table, query);
     table.prefetch = join.prefetch;
     // Merging keeps what `join` named in front, in its order.
@@ -183,7 +189,7 @@ function addJoins(
   });
 }
 
-/** The rows of a manyToMany find their owner through the link table. It gets its alias last. */
+/** The rows of a manyToMany find their owner through the link table.  */
 function addOwner(tables: JoinedTable[], current: JoinedTable, query: Query): JoinedTable {
   const { through } = query.owner!.relationship;
   if (!through) return current;

@@ -7,11 +7,22 @@ import { isRow, rowState } from '../row/base.js';
 import type { Context } from '../schema/database.js';
 import type { ResultSource } from '../schema/result-source.js';
 import type { RecordStream, Statement, StatementResult } from '../storage/statement.js';
+import type { Transaction } from '../storage/transaction.js';
 import type { AnyAttributes } from '../types/attributes.js';
 import type { AnyCondition } from '../types/conditions.js';
 import type { Result } from '../types/results.js';
 import { applyAttributes } from './attributes.js';
 import { type AnySet, setFrom, type SetState } from './state.js';
+
+/** Rows that a set answers from. Those read in a transaction go if it is rolled back. */
+interface Held {
+  readonly rows: readonly unknown[];
+  readonly transaction: Transaction | undefined;
+}
+
+function isDeleted(row: unknown): boolean {
+  return isRow(row) && rowState(row).status === 'deleted';
+}
 
 /** @internal */
 export let stateOf: (set: AnySet | ResultSetBase) => SetState;
@@ -47,7 +58,7 @@ export abstract class ResultSetBase extends Componentised {
       >;
 
   readonly #state: SetState;
-  #held: readonly unknown[] | null = null;
+  #held: Held | null = null;
 
   /** A component's constructor, if it has one, must pass all its arguments on. */
   constructor(...parameters: unknown[]) {
@@ -139,14 +150,17 @@ export abstract class ResultSetBase extends Componentised {
 
   /** The rows that this set answers from without SQL, if it holds any. Deleted ones are left out. */
   protected get heldRows(): readonly this['$row'][] | null {
-    const isGone = (row: unknown): boolean => isRow(row) && rowState(row).status === 'deleted';
-    const held = this.#held?.some(isGone) ? this.#held.filter((row) => !isGone(row)) : this.#held;
-    return held as this['$row'][] | null;
+    if (!this.#held || this.#held.transaction?.outcome === 'rolled back') return null;
+    const { rows } = this.#held;
+    return (rows.some(isDeleted) ? rows.filter((row) => !isDeleted(row)) : rows) as this['$row'][];
   }
 
   /** Makes this set answer from some rows or, with null, from the database again. */
   protected holdRows(rows: readonly unknown[] | null): void {
-    this.#held = rows && [...rows];
+    this.#held = rows && {
+      rows: [...rows],
+      transaction: this.#state.source.engine.transactions.current,
+    };
   }
 
   [Symbol.for('nodejs.util.inspect.custom')](): string {

@@ -1,23 +1,24 @@
 /** New rows of a resultset, and the look-up by key that may come first. */
 import { fail, hasCode, quoted } from '../errors.js';
-import type { Values } from '../objects.js';
+import { isPlainObject, type Values } from '../objects.js';
 import { unlimited } from '../query/derive.js';
 import { equalitiesOf, foreignKeysOf } from '../query/equalities.js';
 import type { Condition, Query } from '../query/nodes.js';
+import { checkDepth } from '../query/parse-condition.js';
 import { Sql } from '../query/sql.js';
-import { newRow, type Sorted, sortValues, throughHooks } from '../row/assign.js';
+import { keyFrom, newRow, type Sorted, sortValues, throughHooks } from '../row/assign.js';
 import { rowState, storable } from '../row/base.js';
 import { hooksOf } from '../row/hooks.js';
-import { link } from '../row/related.js';
+import { link, namesKey } from '../row/related.js';
 import type { Row } from '../row/row.js';
-import { sameValue } from '../row/state.js';
+import { type PendingParent, sameValue } from '../row/state.js';
 import { checkWritable } from '../row/statements.js';
-import { columnOf } from '../schema/source.js';
+import { columnOf, namesOf } from '../schema/source.js';
 import { snapshot } from '../schema/values.js';
 import { stateOf } from './base.js';
 import { allEqual, coveredKeys, type Given, onlyRow, withFindAttributes } from './find.js';
 import { resolve } from './resolve.js';
-import type { AnySet, SetState } from './state.js';
+import { type AnySet, plain, type SetState } from './state.js';
 
 /** Some values, with the set's own equalities for the columns that they leave out. */
 export function withSetValues({ source, query, extras }: SetState, given: unknown): Sorted {
@@ -50,8 +51,9 @@ function checkBelongs(query: Query, { columns, parents }: Sorted): void {
   for (const [name, key] of keys) {
     const column = columnOf(source, name);
     const given = columns[name];
-    if (given === undefined || sameValue(column, storable(column, given), storable(column, key)))
-      continue;
+    const agrees =
+      given === undefined || sameValue(column, storable(column, given), storable(column, key));
+    if (agrees && !parents.some(({ own }) => own.includes(column))) continue;
     const message = `${column.label} is fixed by the relationship that this set was reached through.`;
     fail('OUTSIDE_SET', `${message} Leave it out.`, { source: source.name, columns: [name] });
   }
@@ -123,12 +125,19 @@ export async function findByKey(
   receiver: AnySet,
   values: unknown,
   attributes: unknown,
+  depth = 0,
 ): Promise<Row | null> {
   const [set, keyName] = withFindAttributes(receiver, attributes);
   const state = asWholeRows(resolve(set));
   const { columns, parents } = withSetValues(state, values);
   const given: Given = new Map(Object.entries(throughHooks(state.source, columns)));
-  const unstored = parents.flatMap(({ own }) => own.map((column) => column.name));
+  const unstored: string[] = [];
+  for (const parent of parents) {
+    const row = await findParent(parent, depth + 1);
+    if (row)
+      for (const [name, value] of keyFrom(row, parent.own, parent.foreign)) given.set(name, value);
+    else unstored.push(...namesOf(parent.own));
+  }
   if (keyName !== undefined && unstored.length > 0) {
     const key = state.query.source.keys.get(keyName as string);
     if (key?.some((column) => unstored.includes(column.name))) return null;
@@ -146,6 +155,13 @@ export async function findByKey(
     keys.length === 1,
     'A look-up by key',
   )) as Row | null;
+}
+
+/** A parent that is given as values may be stored already, and so be a part of its child's key. */
+async function findParent({ item, source }: PendingParent, depth: number): Promise<Row | null> {
+  checkDepth(depth, 'A parent among the values');
+  const named = isPlainObject(item) && namesKey(source, item);
+  return named ? await findByKey(plain(source.resultset()), item, undefined, depth) : null;
 }
 
 function byAllValues(

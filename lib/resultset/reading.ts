@@ -12,9 +12,10 @@ import type {
   NameIn,
   Narrowing,
   Refined,
+  Given,
 } from '../types/attributes.js';
 import type { SelectedIn, ValueOf } from '../types/selection.js';
-import type { Get, Nothing } from '../types/tables.js';
+import type { Fixed, Get, Nothing } from '../types/tables.js';
 import type { KeyValue, KeyValues } from '../types/writes.js';
 import { stateOf } from './base.js';
 import { ColumnSet } from './column-set.js';
@@ -36,10 +37,10 @@ export interface KeyAttribute {
 type RowWith<Set, Narrowed> = Refined<Set, Narrowed>[keyof Refined<Set, Narrowed> & '$row'];
 
 /** The arguments of `find`: a key's values in order, or values by name; then attributes. */
-type FindArguments<Table, Written> =
-  | [values: NoInfer<KeyValues<Table>> | KeyValue, attributes?: Written]
-  | [...key: KeyValue[], attributes: Written]
-  | KeyValue[];
+type FindArguments<Table, Attributes> = [
+  first: Fixed<KeyValues<Table>> | KeyValue,
+  ...others: (KeyValue | Attributes)[],
+];
 
 function notFound(set: AnySet, method: string): never {
   const source = stateOf(set).source.name;
@@ -73,7 +74,7 @@ export abstract class Reading extends Refining {
   /** The one row that is expected, or null. If there are more, it warns and gives the first. */
   single<Schema, Table, Joined, Selection>(
     this: Known<Schema, Table, Joined, Selection>,
-    condition?: NoInfer<ConditionWith<Schema, Table, Joined, Selection, Nothing>> | null,
+    condition?: Fixed<ConditionWith<Schema, Table, Joined, Selection, Nothing>> | null,
   ): Promise<this['$row'] | null>;
   async single(condition?: unknown, ...others: unknown[]): Promise<unknown> {
     if (others.length > 0)
@@ -111,7 +112,10 @@ export abstract class Reading extends Refining {
     > = never,
   >(
     this: Known<Schema, Table, Joined, Selection, Added>,
-    ...parameters: FindArguments<Table, Written>
+    ...parameters: FindArguments<
+      Table,
+      Given<Written, Attributes<Schema, Table, Joined, Selection, Added & KeyAttribute, Written>>
+    >
   ): Promise<RowWith<this, Narrowing<Schema, Table, Joined, this['$selection'], Written>> | null>;
   async find(...parameters: unknown[]): Promise<unknown> {
     return find(plain(this), parameters);
@@ -134,7 +138,10 @@ export abstract class Reading extends Refining {
     > = never,
   >(
     this: Known<Schema, Table, Joined, Selection, Added>,
-    ...parameters: FindArguments<Table, Written>
+    ...parameters: FindArguments<
+      Table,
+      Given<Written, Attributes<Schema, Table, Joined, Selection, Added & KeyAttribute, Written>>
+    >
   ): Promise<RowWith<this, Narrowing<Schema, Table, Joined, this['$selection'], Written>>>;
   async findOrThrow(...parameters: unknown[]): Promise<unknown> {
     return (await plain(this).find(...parameters)) ?? notFound(plain(this), 'findOrThrow');
@@ -150,8 +157,8 @@ export abstract class Reading extends Refining {
     const Written extends Attributes<Schema, Table, Joined, Selection, Added, Written> = never,
   >(
     this: Known<Schema, Table, Joined, Selection, Added>,
-    condition?: NoInfer<ConditionWith<Schema, Table, Joined, Selection, Written>> | null,
-    attributes?: Written,
+    condition?: Fixed<ConditionWith<Schema, Table, Joined, Selection, Written>> | null,
+    attributes?: Given<Written, Attributes<Schema, Table, Joined, Selection, Added, Written>>,
   ): Promise<number>;
   async count(condition?: unknown, attributes?: unknown): Promise<number> {
     const set =
@@ -169,7 +176,7 @@ export abstract class Reading extends Refining {
   /** Whether there is any row, after a search if there is a condition. */
   exists<Schema, Table, Joined, Selection>(
     this: Known<Schema, Table, Joined, Selection>,
-    condition?: NoInfer<ConditionWith<Schema, Table, Joined, Selection, Nothing>> | null,
+    condition?: Fixed<ConditionWith<Schema, Table, Joined, Selection, Nothing>> | null,
   ): Promise<boolean>;
   async exists(condition?: unknown): Promise<boolean> {
     const set = condition == null ? plain(this) : plain(this).refine(condition, undefined);

@@ -14,10 +14,11 @@ import type {
   Narrowing,
   Refined,
   RelatedCondition,
+  Given,
 } from '../types/attributes.js';
 import type { Step } from '../types/joins.js';
 import type { ForTable, SetFor } from '../types/results.js';
-import type { RelationshipName, TargetOf } from '../types/tables.js';
+import type { Fixed, RelationshipName, TargetOf } from '../types/tables.js';
 import { ResultSetBase, stateOf } from './base.js';
 import { withRelatedPrefetch } from './prefetch-related.js';
 import { resolve } from './resolve.js';
@@ -44,8 +45,8 @@ export abstract class Refining extends ResultSetBase {
     const Written extends Attributes<Schema, Table, Joined, Selection, Added, Written> = never,
   >(
     this: Known<Schema, Table, Joined, Selection, Added>,
-    condition?: NoInfer<ConditionWith<Schema, Table, Joined, Selection, Written>> | null,
-    attributes?: Written,
+    condition?: Fixed<ConditionWith<Schema, Table, Joined, Selection, Written>> | null,
+    attributes?: Given<Written, Attributes<Schema, Table, Joined, Selection, Added, Written>>,
   ): Refined<this, Narrowing<Schema, Table, Joined, this['$selection'], Written>>;
   search(condition?: unknown, attributes?: unknown): unknown {
     return plain(this).refine(condition, attributes);
@@ -59,7 +60,7 @@ export abstract class Refining extends ResultSetBase {
   /** A search in which every value is a LIKE pattern. */
   searchLike<Table, Joined>(
     this: Known<unknown, Table, Joined>,
-    patterns: NoInfer<{ readonly [Name in NameIn<Table, Joined>]?: string }>,
+    patterns: Fixed<{ readonly [Name in NameIn<Table, Joined>]?: string }>,
   ): this;
   searchLike(patterns: unknown, attributes?: unknown): unknown {
     if (!isPlainObject(patterns)) {
@@ -100,10 +101,13 @@ export abstract class Refining extends ResultSetBase {
   >(
     this: Known<Schema, Table, Joined>,
     name: Name,
-    condition?: NoInfer<
+    condition?: Fixed<
       RelatedCondition<Schema, Table, Name, Joined & Step<Schema, Table, Name>, Written>
     > | null,
-    attributes?: Written,
+    attributes?: Given<
+      Written,
+      RelatedAttributes<Schema, Table, Name, Joined & Step<Schema, Table, Name>, Written>
+    >,
   ): SearchedSet<Schema, Table, Name, Joined & Step<Schema, Table, Name>, Written>;
   searchRelated(name: string, condition?: unknown, attributes?: unknown): unknown {
     return plain(this).relatedResultset(name).refine(condition, attributes);
@@ -145,25 +149,25 @@ export abstract class Refining extends ResultSetBase {
   }
 
   /** The rows that are in this set or in another of the same source, each once. */
-  union<Table>(this: ForTable<Table>, others: NoInfer<Operands<Table>>): this;
+  union<Table>(this: ForTable<Table>, others: Fixed<Operands<Table>>): this;
   union(others: unknown): unknown {
     return combine(plain(this), 'UNION', others);
   }
 
   /** The rows of this set and of another of the same source, repeats and all. */
-  unionAll<Table>(this: ForTable<Table>, others: NoInfer<Operands<Table>>): this;
+  unionAll<Table>(this: ForTable<Table>, others: Fixed<Operands<Table>>): this;
   unionAll(others: unknown): unknown {
     return combine(plain(this), 'UNION ALL', others);
   }
 
   /** The rows that are both in this set and in another of the same source. */
-  intersect<Table>(this: ForTable<Table>, others: NoInfer<Operands<Table>>): this;
+  intersect<Table>(this: ForTable<Table>, others: Fixed<Operands<Table>>): this;
   intersect(others: unknown): unknown {
     return combine(plain(this), 'INTERSECT', others);
   }
 
   /** The rows of this set that are not in another of the same source. */
-  except<Table>(this: ForTable<Table>, others: NoInfer<Operands<Table>>): this;
+  except<Table>(this: ForTable<Table>, others: Fixed<Operands<Table>>): this;
   except(others: unknown): unknown {
     return combine(plain(this), 'EXCEPT', others);
   }

@@ -8,7 +8,7 @@ import type { Row } from '../row/row.js';
 import { extendFor } from '../schema/for-table.js';
 import type { Table as AnyTable } from '../schema/table.js';
 import type { ForTable, InSchema, RowFor } from '../types/results.js';
-import type { ColumnName } from '../types/tables.js';
+import type { Fixed, ColumnName } from '../types/tables.js';
 import type { Changes, NewValues, Population } from '../types/writes.js';
 import { stateOf } from './base.js';
 import { create, findByKey, findOrElseCreate, newResult, updateFound } from './create.js';
@@ -25,7 +25,7 @@ import { plain } from './state.js';
 import { upsert, upsertRow } from './upsert.js';
 
 type Of<Schema, Table, Given> = InSchema<Schema> & ForTable<Table> & { readonly $given: Given };
-type ValuesFor<Schema, Table, Given> = NoInfer<NewValues<Schema, Table, keyof Given>>;
+type ValuesFor<Schema, Table, Given> = Fixed<NewValues<Schema, Table, keyof Given>>;
 
 export interface UpsertOptions<Table = unknown> extends KeyAttribute {
   /** What to change in a row that is there: columns to take from the values, or values of its own. */
@@ -154,7 +154,7 @@ export class ResultSet extends Reading {
   upsert<Schema, Table, Given>(
     this: Of<Schema, Table, Given>,
     values: ValuesFor<Schema, Table, Given>,
-    options?: NoInfer<UpsertOptions<Table>>,
+    options?: Fixed<UpsertOptions<Table>>,
   ): Promise<RowFor<Schema, Table>>;
   upsert(values: unknown, options?: unknown): Promise<unknown> {
     return upsert(plain(this), values, options ?? {});
@@ -166,7 +166,7 @@ export class ResultSet extends Reading {
   }
 
   /** Updates the rows that `all()` would give, in one statement, and resolves to their number. */
-  update<Table>(this: ForTable<Table>, values: NoInfer<Changes<Table>>): Promise<number>;
+  update<Table>(this: ForTable<Table>, values: Fixed<Changes<Table>>): Promise<number>;
   async update(this: ResultSet, values: unknown, ...others: unknown[]): Promise<number> {
     checkNoMore('update', others);
     return await this.updateRows(changesOf(stateOf(this), values));
@@ -178,7 +178,7 @@ export class ResultSet extends Reading {
   }
 
   /** Updates each row through its own `update`, all or none, and resolves to their number. */
-  updateAll<Table>(this: ForTable<Table>, values: NoInfer<Changes<Table>>): Promise<number>;
+  updateAll<Table>(this: ForTable<Table>, values: Fixed<Changes<Table>>): Promise<number>;
   async updateAll(this: ResultSet, values: unknown, ...others: unknown[]): Promise<number> {
     checkNoMore('updateAll', others);
     sortValues(stateOf(this).source, values);

@@ -175,7 +175,7 @@ export abstract class RowBase extends Componentised {
   protected initialValues(values: Values): Values {
     let all = values;
     for (const { name, default: given } of this.#state.source.definition.columns) {
-      if (given === undefined || given instanceof Sql || values[name] !== undefined) continue;
+      if (given === undefined || values[name] !== undefined) continue;
       if (all === values) all = { ...values };
       all[name] = typeof given === 'function' ? given() : snapshot(given);
     }

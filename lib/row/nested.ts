@@ -1,7 +1,7 @@
 /** The writes of a row that take several statements: nested inserts, and cascading deletes. */
 import { fail } from '../errors.js';
 import type { SourceRelationship } from '../schema/source.js';
-import { DEPTH_LIMIT } from '../schema/values.js';
+
 import type { Transaction } from '../storage/transaction.js';
 import { keyFrom } from './assign.js';
 import { failNotSelected, type RowBase, rowState } from './base.js';
@@ -9,12 +9,14 @@ import { deleteRow, insertRow, keyCondition } from './persist.js';
 import { addRelated, setThrough, storedRow } from './related.js';
 import type { RowState } from './state.js';
 
+const SAVEPOINT_LIMIT = 1000;
+
 /** Runs several writes as one. Values that hold themselves would nest savepoints without end. */
 export function atomically<Result>(
   { source }: RowState,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  if ((source.engine.transactions.current?.depth ?? 0) > DEPTH_LIMIT * 10) {
+  if ((source.engine.transactions.current?.depth ?? 0) > SAVEPOINT_LIMIT) {
     fail(
       'LIMIT_EXCEEDED',
       `The rows written with one of ${source.name} nest too deep, or hold themselves.`,

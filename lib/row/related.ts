@@ -70,18 +70,18 @@ export async function storedRow(source: ResultSource, item: unknown): Promise<Ro
     if (!item.inStorage) await hooksOf(item).insert();
     return item as Row;
   }
-  const values = item as Values;
   const set = source.resultset() as unknown as AnySet;
-  const isGiven = ({ name }: SourceColumn): boolean =>
-    values[name] != null ||
-    [...source.definition.relationships.values()].some(
-      (it) =>
-        it.kind === 'belongsTo' &&
-        isRow(values[it.name]) &&
-        it.own.some((own) => own.name === name),
-    );
-  const hasKey = [...source.definition.keys.values()].some((key) => key.every(isGiven));
-  return await (hasKey ? set.findOrCreate(values) : set.create(values));
+  return await (namesKey(source, item as Values) ? set.findOrCreate(item) : set.create(item));
+}
+
+/** Whether some values give a whole unique key, by its columns or by the parents that they refer to. */
+export function namesKey({ definition }: ResultSource, values: Values): boolean {
+  const parents = [...definition.relationships.values()].filter(
+    ({ kind, name }) => kind === 'belongsTo' && values[name] != null,
+  );
+  const isGiven = (column: SourceColumn): boolean =>
+    values[column.name] != null || parents.some(({ own }) => own.includes(column));
+  return [...definition.keys.values()].some((key) => key.every(isGiven));
 }
 
 function itemFor(relationship: SourceRelationship, item: unknown): unknown {

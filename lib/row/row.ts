@@ -14,9 +14,9 @@ import type {
   RelatedSet,
   SearchedSet,
 } from '../types/accessors.js';
-import type { RelatedCondition } from '../types/attributes.js';
+import type { RelatedCondition, Given } from '../types/attributes.js';
 import type { ForTable, InSchema } from '../types/results.js';
-import type { NamesOfKind, RelationshipName, TargetOf } from '../types/tables.js';
+import type { Fixed, NamesOfKind, RelationshipName, TargetOf } from '../types/tables.js';
 import type { GivenBy, KeyValue, KeyValues, NewValues, SomeRow } from '../types/writes.js';
 import { parentColumns, relatedRow } from './assign.js';
 import { rowState } from './base.js';
@@ -30,10 +30,10 @@ type Of<Schema, Table> = InSchema<Schema> & ForTable<Table>;
 type ParentName<Table> = unknown extends Table
   ? string
   : NamesOfKind<Table, { readonly kind: 'belongsTo' }>;
-type ValuesThrough<Schema, Table, Name> = NoInfer<
+type ValuesThrough<Schema, Table, Name> = Fixed<
   NewValues<Schema, TargetOf<Schema, Table, Name>, GivenBy<Table, Name>>
 >;
-type ConditionOn<Schema, Table, Name, Written = never> = NoInfer<
+type ConditionOn<Schema, Table, Name, Written = never> = Fixed<
   RelatedCondition<Schema, Table, Name, LinkIn<Schema, Table, Name>, Written>
 > | null;
 
@@ -98,7 +98,10 @@ export class Row extends StoredRow {
     this: Of<Schema, Table>,
     name: Name,
     condition?: ConditionOn<Schema, Table, Name, Written>,
-    attributes?: Written,
+    attributes?: Given<
+      Written,
+      RelatedAttributes<Schema, Table, Name, LinkIn<Schema, Table, Name>, Written>
+    >,
   ): SearchedSet<Schema, Table, Name, LinkIn<Schema, Table, Name>, Written>;
   searchRelated(this: Row, name: string, condition?: unknown, attributes?: unknown): unknown {
     const set = hooksOf(this).relatedResultset(name);
@@ -121,7 +124,10 @@ export class Row extends StoredRow {
     this: Of<Schema, Table>,
     name: Name,
     condition?: ConditionOn<Schema, Table, Name, Written>,
-    attributes?: Written,
+    attributes?: Given<
+      Written,
+      RelatedAttributes<Schema, Table, Name, LinkIn<Schema, Table, Name>, Written>
+    >,
   ): Promise<number>;
   async countRelated(
     this: Row,
@@ -137,7 +143,7 @@ export class Row extends StoredRow {
     this: Of<Schema, Table>,
     name: Name,
     ...key:
-      | [values: NoInfer<KeyValues<TargetOf<Schema, Table, Name>>> | KeyValue, attributes?: ByKey]
+      | [values: Fixed<KeyValues<TargetOf<Schema, Table, Name>>> | KeyValue, attributes?: ByKey]
       | KeyValue[]
   ): Promise<RelatedRow<Schema, Table, Name> | null>;
   async findRelated(this: Row, name: string, ...key: unknown[]): Promise<unknown> {
@@ -218,7 +224,7 @@ export class Row extends StoredRow {
   setFromRelated<Schema, Table, Name extends ParentName<Table>>(
     this: Of<Schema, Table>,
     name: Name,
-    parent: NoInfer<SomeRow<TargetOf<Schema, Table, Name>>> | null,
+    parent: Fixed<SomeRow<TargetOf<Schema, Table, Name>>> | null,
   ): this;
   setFromRelated(this: Row, name: string, parent: unknown): unknown {
     const state = rowState(this);
@@ -242,7 +248,7 @@ export class Row extends StoredRow {
   updateFromRelated<Schema, Table, Name extends ParentName<Table>>(
     this: Of<Schema, Table>,
     name: Name,
-    parent: NoInfer<SomeRow<TargetOf<Schema, Table, Name>>> | null,
+    parent: Fixed<SomeRow<TargetOf<Schema, Table, Name>>> | null,
   ): Promise<this>;
   updateFromRelated(this: Row, name: string, parent: Row | null): Promise<unknown> {
     return undoably(this, async () => await this.setFromRelated(name, parent).update());

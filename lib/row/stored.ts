@@ -4,6 +4,7 @@ import { snapshot } from '../schema/values.js';
 import type { AnyCondition } from '../types/conditions.js';
 import type { ForTable } from '../types/results.js';
 import type { Changes } from '../types/writes.js';
+import type { Fixed } from '../types/tables.js';
 import { blankRow, heldValues, sortValues } from './assign.js';
 import { failNotSelected, RowBase, rowState } from './base.js';
 import { hooksOf } from './hooks.js';
@@ -20,7 +21,7 @@ export abstract class StoredRow extends RowBase {
   }
 
   /** Assigns some values, if given, and saves the columns that have changed. */
-  update<Table>(this: ForTable<Table>, values?: NoInfer<Changes<Table>>): Promise<this>;
+  update<Table>(this: ForTable<Table>, values?: Fixed<Changes<Table>>): Promise<this>;
   async update(this: StoredRow, values?: unknown): Promise<unknown> {
     const state = rowState(this);
     checkInStorage(state, 'update');
@@ -57,7 +58,7 @@ export abstract class StoredRow extends RowBase {
   }
 
   /** Inserts a copy with some changes. A key that has a default is left out; related rows are not copied. */
-  copy<Table>(this: ForTable<Table>, changes?: NoInfer<Changes<Table>>): Promise<this>;
+  copy<Table>(this: ForTable<Table>, changes?: Fixed<Changes<Table>>): Promise<this>;
   async copy(this: StoredRow, changes: unknown = {}): Promise<unknown> {
     const { source } = rowState(this);
     const { columns, parents, children } = sortValues(source, changes);
@@ -96,7 +97,8 @@ function valuesToCopy(row: RowBase, changes: Values): Values {
   const values = snapshot(heldValues(row)) as Values;
   for (const column of columns) {
     const fillsItself =
-      column.autoIncrement || (primaryKey.includes(column) && column.default !== undefined);
+      column.autoIncrement ||
+      (primaryKey.includes(column) && (column.default ?? column.defaultSql) !== undefined);
     if (fillsItself || column.name in changes) delete values[column.name];
     else if (values[column.name] === undefined && status !== 'new')
       failNotSelected(column, ', so it cannot be copied');

@@ -1,5 +1,6 @@
 import { checkKeys, fail } from '../errors.js';
 import { isPlainObject } from '../objects.js';
+import type { Fixed } from '../types/tables.js';
 import type { Column, ColumnOptions, ColumnType, DatetimeStorage } from './column-types.js';
 
 type NullIn<Options> = Options extends { readonly nullable: true } ? null : never;
@@ -93,14 +94,14 @@ export function blob<const Options extends ColumnOptions<Uint8Array> = NoOptions
 
 /** A JSON document of the type that you give: `json<{ theme: string }>()`. */
 export function json<Value = unknown>(
-  options: ColumnOptions<NoInfer<Value>> & { readonly nullable: true },
-): Column<NoInfer<Value> | null, NoInfer<Value> | null, true>;
+  options: ColumnOptions<Fixed<Value>> & { readonly nullable: true },
+): Column<Fixed<Value> | null, Fixed<Value> | null, true>;
 export function json<Value = unknown>(
-  options: ColumnOptions<NoInfer<Value>> & { readonly default: unknown },
-): Column<NoInfer<Value>, NoInfer<Value>, true>;
+  options: ColumnOptions<Fixed<Value>> & { readonly default: unknown },
+): Column<Fixed<Value>, Fixed<Value>, true>;
 export function json<Value = unknown>(
-  options?: ColumnOptions<NoInfer<Value>>,
-): Column<NoInfer<Value>, NoInfer<Value>, false>;
+  options?: ColumnOptions<Fixed<Value>>,
+): Column<Fixed<Value>, Fixed<Value>, false>;
 export function json(options?: ColumnOptions): Column {
   return column({ kind: 'json' }, options);
 }
@@ -134,7 +135,7 @@ export function datetime<const Options extends DatetimeOptions = NoOptions>(
 /** One of some strings: `enumOf(['draft', 'live'])`. */
 export function enumOf<
   const Value extends string,
-  const Options extends ColumnOptions<NoInfer<Value>> = NoOptions,
+  const Options extends ColumnOptions<Fixed<Value>> = NoOptions,
 >(values: readonly Value[], options?: Options): ColumnFrom<Value, Value, Options> {
   return column({ kind: 'enum', values: Array.isArray(values) ? [...values] : [] }, options);
 }
@@ -152,13 +153,13 @@ export function array<
   return column({ kind: 'array', element: element.type, nullableElements }, options);
 }
 
-export interface CustomOptions<Value, Stored> extends ColumnOptions<NoInfer<Value>> {
+export interface CustomOptions<Value, Stored> extends ColumnOptions<Fixed<Value>> {
   /** The column's type in `CREATE TABLE`. */
   readonly sqlType: string;
   /** Makes your value from the driver's. It is not called for NULL. */
   inflate(stored: Stored): Value;
   /** Makes a string, number, bigint, boolean or Buffer from your value. */
-  deflate(value: NoInfer<Value>): unknown;
+  deflate(value: Fixed<Value>): unknown;
 }
 
 /** A value object of your own. */

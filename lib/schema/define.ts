@@ -7,7 +7,7 @@ import { isList, isPlainObject } from '../objects.js';
 import { Engine } from '../storage/engine.js';
 import type { ConnectOptions } from '../storage/options.js';
 import type { Storage } from '../storage/storage.js';
-import type { RelationshipsOf, TableIn } from '../types/tables.js';
+import type { Fixed, RelationshipsOf, TableIn } from '../types/tables.js';
 import { checkDeclaredQueries } from './check-queries.js';
 import { Database } from './database.js';
 import { type CustomClasses, SourceClasses, storageClassOf } from './load-classes.js';
@@ -84,7 +84,7 @@ export function defineSchema<
   Sources extends Readonly<Record<string, SourceEntry>>,
   const Components extends readonly Class[] = [],
 >(
-  sources: Sources & NoInfer<Checked<Sources>>,
+  sources: Sources & Fixed<Checked<Sources>>,
   options?: { readonly components?: Components },
 ): SchemaClass<Sources, Components>;
 export function defineSchema(

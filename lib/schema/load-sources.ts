@@ -97,6 +97,7 @@ function loadColumn(source: string, name: string, declared: unknown, index: numb
   checkKeyName(label, name);
   checkSqlName(label, options.name ?? name);
   checkType(label, type);
+  const defaultSql = options.default instanceof Sql ? options.default : undefined;
   return {
     id: nextId(),
     name,
@@ -107,13 +108,14 @@ function loadColumn(source: string, name: string, declared: unknown, index: numb
     type,
     nullable: options.nullable === true,
     autoIncrement: options.autoIncrement === true,
-    default: checkedDefault(label, type, options.default),
+    default: defaultSql ? undefined : checkedDefault(label, type, options.default),
+    defaultSql,
     mutable: isMutable(type),
   };
 }
 
 function checkedDefault(place: string, type: ColumnType, value: unknown): unknown {
-  const constant = value != null && typeof value !== 'function' && !(value instanceof Sql);
+  const constant = value != null && typeof value !== 'function';
   try {
     return constant ? accept(type, value, 'store') : value;
   } catch (error) {

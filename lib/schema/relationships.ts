@@ -2,6 +2,7 @@ import { checkKeys, fail } from '../errors.js';
 import { isPlainObject } from '../objects.js';
 import type { AnyCondition } from '../types/conditions.js';
 import type { Ordering } from '../types/attributes.js';
+import type { Fixed } from '../types/tables.js';
 
 export type DirectKind = 'belongsTo' | 'hasOne' | 'mightHave' | 'hasMany';
 export type OnDelete = 'cascade' | 'restrict' | 'set null' | 'set default' | 'no action';
@@ -52,8 +53,8 @@ export type Declare<Kind extends DirectKind> = <
   options?: Options,
 ) => DirectRelationship<
   Kind,
-  NoInfer<Source>,
-  NoInfer<On>,
+  Fixed<Source>,
+  Fixed<On>,
   'where' extends keyof Options ? true : false
 >;
 
@@ -90,7 +91,7 @@ export function manyToMany<const Link extends string, const Far extends string>(
   link: Link,
   far: Far,
   options: ManyToMany['options'] = {},
-): ManyToMany<NoInfer<Link>, NoInfer<Far>> {
+): ManyToMany<Fixed<Link>, Fixed<Far>> {
   const known = ['where', 'orderBy'];
   return { kind: 'manyToMany', link, far, options: checked('manyToMany', options, known) };
 }

@@ -111,8 +111,16 @@ export class ResultSource {
       nullable,
       autoIncrement,
       default: value,
+      defaultSql,
     } = columnOf(this.definition, name);
-    return { name, sqlName, type: type.kind, nullable, autoIncrement, default: value };
+    return {
+      name,
+      sqlName,
+      type: type.kind,
+      nullable,
+      autoIncrement,
+      default: defaultSql ?? value,
+    };
   }
 
   relationshipInfo(name: string): RelationshipInfo {

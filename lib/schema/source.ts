@@ -1,4 +1,5 @@
 import { fail, quoted, suggestion } from '../errors.js';
+import type { Sql } from '../query/sql.js';
 import type { ColumnType } from './column-types.js';
 import type { Relationship as Declared, RelationshipOptions } from './relationships.js';
 import type { Table } from './table.js';
@@ -23,7 +24,10 @@ export interface SourceColumn {
   readonly type: ColumnType;
   readonly nullable: boolean;
   readonly autoIncrement: boolean;
+  /** A value or a function, for the library to fill in. */
   readonly default: unknown;
+  /** A default that the database works out. */
+  readonly defaultSql: Sql | undefined;
   readonly mutable: boolean;
 }
 

@@ -2,6 +2,7 @@ import { checkKeys, fail, quoted } from '../errors.js';
 import { isPlainObject } from '../objects.js';
 import type { Sql } from '../query/sql.js';
 import type { AnyAttributes } from '../types/attributes.js';
+import type { Fixed } from '../types/tables.js';
 import type { Column } from './column-types.js';
 import type { Relationship } from './relationships.js';
 
@@ -15,9 +16,9 @@ export type Index<Name = string> =
 
 interface Declaration<Declared, Related> {
   readonly columns: Declared;
-  readonly primaryKey?: readonly NoInfer<keyof Declared & string>[];
+  readonly primaryKey?: readonly Fixed<keyof Declared & string>[];
   /** Unique constraints by name. */
-  readonly unique?: Readonly<Record<string, readonly NoInfer<keyof Declared & string>[]>>;
+  readonly unique?: Readonly<Record<string, readonly Fixed<keyof Declared & string>[]>>;
   readonly relationships?: Related;
   /** Search attributes that every resultset of this source starts with, such as an `orderBy`. */
   readonly attributes?: AnyAttributes;
@@ -27,7 +28,7 @@ export interface TableDeclaration<Declared = Columns, Related = Relationships> e
   Declared,
   Related
 > {
-  readonly indexes?: Readonly<Record<string, Index<NoInfer<keyof Declared & string>>>>;
+  readonly indexes?: Readonly<Record<string, Index<Fixed<keyof Declared & string>>>>;
 }
 
 export interface ViewDeclaration<Declared = Columns, Related = Relationships> extends Declaration<
@@ -80,7 +81,7 @@ export function table<
 >(
   name: Name,
   declaration: TableDeclaration<Declared, Related>,
-): Table<NoInfer<Name>, NoInfer<Declared>, NoInfer<Related>> {
+): Table<Fixed<Name>, Fixed<Declared>, Fixed<Related>> {
   return declare('table', name, declaration, 'indexes');
 }
 
@@ -92,7 +93,7 @@ export function view<
 >(
   name: Name,
   declaration: ViewDeclaration<Declared, Related>,
-): Table<NoInfer<Name>, NoInfer<Declared>, NoInfer<Related>> {
+): Table<Fixed<Name>, Fixed<Declared>, Fixed<Related>> {
   return declare('view', name, declaration, 'sql');
 }
 

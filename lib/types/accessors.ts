@@ -1,7 +1,8 @@
 /** The members that a table gives its rows. */
-import type { Attributes, Narrowing, RelatedCondition } from './attributes.js';
+import type { Attributes, Narrowing, RelatedCondition, Given } from './attributes.js';
 import type { ForTable, InSchema, RowFor, SetFor } from './results.js';
 import type {
+  Fixed,
   Absence,
   Get,
   ManyKind,
@@ -63,10 +64,13 @@ type ManyAccessor<Table, Name> = <
   > = never,
 >(
   this: InSchema<Schema>,
-  condition?: NoInfer<
+  condition?: Fixed<
     RelatedCondition<Schema, Table, Name, LinkIn<Schema, Table, Name>, Written>
   > | null,
-  attributes?: Written,
+  attributes?: Given<
+    Written,
+    RelatedAttributes<Schema, Table, Name, LinkIn<Schema, Table, Name>, Written>
+  >,
 ) => SearchedSet<Schema, Table, Name, LinkIn<Schema, Table, Name>, Written>;
 
 type OneAccessor<Table, Name> = <Schema>(
@@ -81,23 +85,23 @@ type Adder<Table, Name> =
   RelationshipOf<Table, Name> extends { readonly kind: 'manyToMany' }
     ? <Schema>(
         this: InSchema<Schema>,
-        row: NoInfer<RelatedOrKey<Schema, Table, Name>>,
-        linkValues?: NoInfer<LinkValues<Schema, Table, Name>>,
+        row: Fixed<RelatedOrKey<Schema, Table, Name>>,
+        linkValues?: Fixed<LinkValues<Schema, Table, Name>>,
       ) => Promise<RelatedRow<Schema, Table, Name>>
     : <Schema>(
         this: InSchema<Schema>,
-        row: NoInfer<Related<Schema, Table, Name>>,
+        row: Fixed<Related<Schema, Table, Name>>,
       ) => Promise<RelatedRow<Schema, Table, Name>>;
 
 type Setter<Table, Name> = <Schema>(
   this: InSchema<Schema>,
-  rows: NoInfer<readonly RelatedOrKey<Schema, Table, Name>[]>,
-  linkValues?: NoInfer<LinkValues<Schema, Table, Name>>,
+  rows: Fixed<readonly RelatedOrKey<Schema, Table, Name>[]>,
+  linkValues?: Fixed<LinkValues<Schema, Table, Name>>,
 ) => Promise<void>;
 
 type Remover<Table, Name> = <Schema>(
   this: InSchema<Schema>,
-  row: NoInfer<SomeRow<TargetOf<Schema, Table, Name>>>,
+  row: Fixed<SomeRow<TargetOf<Schema, Table, Name>>>,
 ) => Promise<number>;
 
 type ManyToManyName<Table> = NamesOfKind<Table, { readonly kind: 'manyToMany' }>;

@@ -12,7 +12,7 @@ import type {
   Selecting,
   Selects,
 } from './selection.js';
-import type { Get, TargetOf } from './tables.js';
+import type { Fixed, Get, Nothing, TargetOf } from './tables.js';
 
 /**
  * A resultset with more known about it. It stays deferred while `Set` is the `this` of a class
@@ -50,8 +50,18 @@ export type Ordering<Name extends string> = OneOrMore<
 /** Attributes that the type checker does not look into. They are still checked when they run. */
 export type AnyAttributes = { readonly [name: string]: unknown };
 
-/** A call without attributes has written `never`. */
-type KeysOf<Written> = [Written] extends [never] ? never : keyof Written;
+/** The attributes that a call is known to have. One without any has written `never`. */
+type KeysOf<Written> = [Written] extends [never]
+  ? never
+  : {
+      [Name in keyof Written]-?: Nothing extends Pick<Written, Name> ? never : Name;
+    }[keyof Written];
+
+/**
+ * The type of a parameter for attributes. `Written` is inferred from it, and `Expected` is what an
+ * editor completes from, and what gives a callback among them its types.
+ */
+export type Given<Written, Expected> = Written | Fixed<Expected> | null;
 
 type JoinsIn<Written> = Tree<Get<Written, 'join'>> & Tree<Get<Written, 'prefetch'>>;
 
@@ -146,7 +156,11 @@ type CoreName = keyof CoreAttributes<unknown, unknown, unknown, unknown, unknown
 /** Where the table is not known, neither are the components that may be loaded beside this one. */
 type NoOthers<Table, Written, Added> = unknown extends Table
   ? AnyAttributes
-  : { readonly [Name in Exclude<KeysOf<Written>, CoreName | keyof Added>]: never };
+  : {
+      readonly [
+        Name in Exclude<KeysOf<Written>, CoreName | keyof Added>
+      ]: `There is no attribute ${Name & string}`;
+    };
 
 /** The core's attributes, those that components have `Added`, and no others. */
 export type Attributes<Schema, Table, Joined, Selection, Added, Written> = CoreAttributes<

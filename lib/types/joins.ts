@@ -3,7 +3,7 @@
  * ends although a schema's relationships go round in circles.
  */
 import type { Intersect } from './conditions.js';
-import type { Get, RelationshipName, RelationshipOf, TargetOf } from './tables.js';
+import type { Get, Nothing, RelationshipName, RelationshipOf, TargetOf } from './tables.js';
 
 export type AnyJoins = string | readonly AnyJoins[] | { readonly [name: string]: AnyJoins | null };
 
@@ -37,7 +37,7 @@ export type Tree<Written> = [Written] extends [never]
         ? unknown
         : {
             -readonly [
-              Name in keyof Written as {} extends Pick<Written, Name> ? never : Name
+              Name in keyof Written as Nothing extends Pick<Written, Name> ? never : Name
             ]: Tree<Written[Name]>;
           };
 

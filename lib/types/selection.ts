@@ -20,13 +20,15 @@ export type FunctionResult<Name, Value> = Name extends Counting
       ? string | null
       : Value | null;
 
+type Operands<Name> =
+  | Expression<Name>
+  | '*'
+  | { readonly distinct: Expression<Name> }
+  | readonly (Expression<Name> | number)[];
+
 export type Call<Name> = {
-  readonly [Called in FunctionName]?:
-    | Expression<Name>
-    | '*'
-    | { readonly distinct: Expression<Name> }
-    | readonly (Expression<Name> | number)[];
-} & { readonly '-as'?: string };
+  readonly [Key in FunctionName | '-as']?: Key extends '-as' ? string : Operands<Name>;
+};
 
 /** A column by one of the names, a function of such, or SQL. */
 export type Expression<Name> = Name | Sql | Call<Name>;

@@ -49,11 +49,11 @@ export type Related<Schema, Table, Name> =
 /** A parent that is only named by a whole key needs none of its other columns. */
 export type RelatedOrKey<Schema, Table, Name> =
   | SomeRow<TargetOf<Schema, Table, Name>>
-  | NewValues<
+  | (NewValues<
       Schema,
       TargetOf<Schema, Table, Name>,
       keyof ColumnsOf<TargetOf<Schema, Table, Name>>
-    >;
+    > & { readonly $kind?: never });
 
 type Nested<Schema, Table> = {
   readonly [Name in keyof RelationshipsOf<Table>]?:
