@@ -9,37 +9,44 @@ export function andThen<Value, Next>(
   return value instanceof Promise ? value.then(next) : next(value);
 }
 
-/** Runs `work`, then `cleanUp` however it ended, without a promise unless `work` made one. */
-export function andFinally<Value>(
-  work: () => Awaitable<Value>,
-  cleanUp: () => void,
-): Awaitable<Value> {
-  let pending = false;
-  try {
-    const value = work();
-    if (!(value instanceof Promise)) return value;
-    pending = true;
-    return value.finally(cleanUp);
-  } finally {
-    if (!pending) cleanUp();
-  }
-}
-
 /** Runs tasks one after another, in the order they were given. */
 export class Serial {
-  #last: Promise<unknown> | undefined;
+  readonly #waiting: (() => void)[] = [];
+  #first = 0;
+  #busy = false;
 
   get isIdle(): boolean {
-    return this.#last === undefined;
+    return !this.#busy;
   }
 
   run<Value>(task: () => Awaitable<Value>): Awaitable<Value> {
-    const result = this.#last ? this.#last.then(task, task) : task();
-    if (!(result instanceof Promise)) return result;
-    const last: Promise<Value> = result.finally(() => {
-      if (this.#last === last) this.#last = undefined;
-    });
-    this.#last = last;
-    return last;
+    if (this.#busy)
+      return new Promise<void>((start) => this.take(start)).then(() => this.#finish(task));
+    this.#busy = true;
+    return this.#finish(task);
+  }
+
+  /** Calls `start` when it has the turn, which it must give up with `pass`. */
+  take(start: () => void): void {
+    if (this.#busy) return void this.#waiting.push(start);
+    this.#busy = true;
+    start();
+  }
+
+  pass(): void {
+    const next = this.#waiting[this.#first++];
+    if (this.#first >= this.#waiting.length) this.#first = this.#waiting.length = 0;
+    this.#busy = next !== undefined;
+    next?.();
+  }
+
+  #finish<Value>(task: () => Awaitable<Value>): Awaitable<Value> {
+    let result: Awaitable<Value> | undefined;
+    try {
+      result = task();
+      return result instanceof Promise ? result.finally(() => this.pass()) : result;
+    } finally {
+      if (!(result instanceof Promise)) this.pass();
+    }
   }
 }

@@ -37,6 +37,10 @@ export class BoundedCache<Value> {
     this.#onDrop?.(entry.value);
   }
 
+  clear(): void {
+    for (const key of this.#entries.keys()) this.delete(key);
+  }
+
   #makeRoom(): void {
     for (const [key, entry] of this.#entries) {
       if (!entry.used) return this.delete(key);

@@ -1,11 +1,12 @@
 import { Mixin, settings } from 'ts-mixer';
 import {
   type AnyClass,
-  createLink,
-  forward,
-  type Link,
+  Link,
   linkUnder,
+  membersOf,
   type OptionsByComponent,
+  sharedStaticsOf,
+  subclassOf,
 } from './link.js';
 
 /** What an assembled class knows about itself. */
@@ -18,29 +19,9 @@ export interface Assembly {
 
 export const ASSEMBLY = Symbol('assembly');
 
-/** Statics that describe the class they stand on, and so are not passed along an order. */
-const PERSONAL = new Set<PropertyKey>([
-  'length',
-  'name',
-  'prototype',
-  'defaults',
-  'attributes',
-  'companions',
-]);
-
-export function sharedStaticsOf(member: AnyClass): PropertyKey[] {
-  return Reflect.ownKeys(member).filter((key) => !PERSONAL.has(key));
-}
-
-export function membersOf(member: AnyClass): PropertyKey[] {
-  return Reflect.ownKeys(member.prototype).filter((key) => key !== 'constructor');
-}
-
-type Constructor = new (...parameters: unknown[]) => object;
-
 /** A class directly on the base, holding a copy of some members: an ingredient for ts-mixer. */
 function layerOf(base: AnyClass, members: PropertyDescriptorMap, statics = {}): AnyClass {
-  const layer = class extends (base as Constructor) {};
+  const layer = subclassOf(base);
   Object.defineProperties(layer.prototype, members);
   return Object.defineProperties(layer, statics);
 }
@@ -109,20 +90,16 @@ function assemble(recipe: Recipe, componentLayers: readonly AnyClass[]): AnyClas
   const overrides = (key: PropertyKey): boolean =>
     componentLayers.some((layer) => Object.hasOwn(layer.prototype, key));
   const layers = [...componentLayers, layerOf(base, recipe.generated?.(overrides) ?? {})];
-  const assembled = subclassOf(custom ?? headFor(base, order));
-
   // The custom class stays a real parent, so a stub put on its prototype later is still seen.
-  const below = layers.slice(custom ? 1 : 0);
-  inherit(assembled, flatten(base, below), custom);
+  const head = custom ? undefined : new Link(base, [], new Map());
+  const assembled = subclassOf(custom ?? head!.holder);
+  head?.connect(assembled, order[0] ?? base, flatten(base, layers));
 
   order.forEach((member, index) => {
     const link = linkUnder(member, base);
-    const next = order[index + 1] ?? base;
-    const members = connect(link, layers.slice(index + 1));
-    Object.defineProperty(assembled.prototype, link.members, { value: members.prototype });
-    Object.defineProperty(assembled, link.members, { value: members });
-    Object.defineProperty(assembled, link.constructorAfter, { value: next });
-    if (custom) remember(custom, link, members);
+    const tail = flatten(base, layers.slice(index + 1));
+    link.connect(assembled, order[index + 1] ?? base, tail);
+    if (custom) remember(custom, link, tail);
   });
 
   const assembly: Assembly = { order, options: recipe.options, settled: new Map() };
@@ -130,41 +107,6 @@ function assemble(recipe: Recipe, componentLayers: readonly AnyClass[]): AnyClas
     name: { value: recipe.name },
     [ASSEMBLY]: { value: assembly },
   });
-}
-
-function subclassOf(parent: AnyClass): AnyClass {
-  return class extends (parent as Constructor) {};
-}
-
-/** Without a custom class, a link starts the chain of constructors. */
-function headFor(base: AnyClass, order: readonly AnyClass[]): AnyClass {
-  if (order.length === 0) return base;
-  const link = createLink(base, [], new Map());
-  return Object.defineProperty(link.holder, link.constructorAfter, { value: order[0] });
-}
-
-/** Copies flattened members onto the assembled class, so that a call reaches them in one step. */
-function inherit(assembled: AnyClass, flat: AnyClass, custom: AnyClass | undefined): void {
-  const copy = (target: object, from: object, keys: PropertyKey[], above: object = {}): void => {
-    const visible = keys.filter((key) => !Object.hasOwn(above, key));
-    Object.defineProperties(target, descriptorsOf(from, visible));
-  };
-  const statics: AnyClass = Object.getPrototypeOf(flat);
-  const staticKeys = sharedStaticsOf(statics).filter((key) => key !== 'constructor');
-  copy(assembled.prototype, flat.prototype, membersOf(flat), custom?.prototype);
-  copy(assembled, statics, staticKeys, custom);
-}
-
-/** Flattens what follows a link, and lets the link forward each of those members. */
-function connect(link: Link, layers: readonly AnyClass[]): AnyClass {
-  const { holder, base, members } = link;
-  for (const layer of layers) {
-    for (const key of membersOf(layer)) forward(holder.prototype, members, key, base.prototype);
-    for (const key of sharedStaticsOf(layer)) {
-      forward(holder, members, key, Object.getPrototypeOf(holder));
-    }
-  }
-  return flatten(base, layers);
 }
 
 /**

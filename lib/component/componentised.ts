@@ -1,6 +1,6 @@
 import { fail } from '../errors.js';
-import { ASSEMBLY, type Assembly, sharedStaticsOf } from './assemble.js';
-import { type AnyClass, asLink, createLink, forward, type Link } from './link.js';
+import { ASSEMBLY, type Assembly } from './assemble.js';
+import { type AnyClass, asLink, Link } from './link.js';
 import {
   baseOf,
   Configured,
@@ -39,9 +39,11 @@ export function extend(receiver: AnyClass, items: readonly unknown[], method: st
   // A chain of calls reads left to right, while a class's new components come before its parent.
   const parents = earlier ? [...inherited, ...added] : [...added, ...inherited];
   const merged = mergeOptions([earlier?.options ?? new Map(), options]);
-  const link = createLink(base, parents, merged);
-  inheritStatics(link, receiver);
-  return link.holder;
+  const { holder } = new Link(base, parents, merged);
+  const table: unknown = Reflect.get(receiver, 'table');
+  return table
+    ? Object.defineProperty(holder, 'table', { value: table, configurable: true })
+    : holder;
 }
 
 function checkKind(component: AnyClass, base: AnyClass, place: string): void {
@@ -52,22 +54,6 @@ function checkKind(component: AnyClass, base: AnyClass, place: string): void {
     `${place}: ${component.name} is a ${kind} component. Load it with ${kind}.loadComponents() ` +
       "or in the schema's components.",
   );
-}
-
-/** Lets a class see the statics of its parents before any schema has assembled it. */
-function inheritStatics(link: Link, receiver: AnyClass): void {
-  const table = Object.getOwnPropertyDescriptor(holderOf(receiver, 'table') ?? {}, 'table');
-  if (table) Object.defineProperty(link.holder, 'table', table);
-  for (const parent of link.parents) {
-    for (let above = parent; above !== link.base; above = Object.getPrototypeOf(above)) {
-      const keys = sharedStaticsOf(above).filter((key) => typeof key === 'string');
-      for (const key of keys) forward(link.holder, link.members, key, parent);
-    }
-  }
-}
-
-function holderOf(start: object | null, key: PropertyKey): object | null {
-  return start && !Object.hasOwn(start, key) ? holderOf(Object.getPrototypeOf(start), key) : start;
 }
 
 /** What ResultSet, Row and Storage share: they can be built from components. */

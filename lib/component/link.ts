@@ -2,8 +2,9 @@
  * How `super` reaches the next component.
  *
  * A class cannot have a different parent for each order it is loaded in, so every component extends
- * a link of its own. An assembled class keeps, under each link's symbol, what comes after that link
- * in its order, and the link's accessors and constructor forward there.
+ * a link of its own. While all orders agree on what follows a link, the link simply holds those
+ * members and extends that class, and V8 inlines the calls. Where they differ, it forwards to what
+ * the receiver's class keeps under the link's symbols.
  */
 
 /** Any class. Components are handled by reflection, so their exact types do not matter here. */
@@ -15,48 +16,114 @@ export interface AnyClass {
 /** The options that `Component.with()` gave, by the class that declares the defaults. */
 export type OptionsByComponent = ReadonlyMap<AnyClass, object>;
 
-export interface Link {
+type Constructor = new (...parameters: unknown[]) => object;
+type Slots<Value> = Record<symbol, Value | undefined>;
+
+/** Statics that describe the class they stand on, and so are not passed along an order. */
+const PERSONAL = new Set<PropertyKey>([
+  'length',
+  'name',
+  'prototype',
+  'defaults',
+  'attributes',
+  'companions',
+]);
+
+export function sharedStaticsOf(member: object): PropertyKey[] {
+  return Reflect.ownKeys(member).filter((key) => !PERSONAL.has(key) && key !== 'constructor');
+}
+
+export function membersOf(member: AnyClass): PropertyKey[] {
+  return Reflect.ownKeys(member.prototype).filter((key) => key !== 'constructor');
+}
+
+export function subclassOf(parent: AnyClass): AnyClass {
+  return class extends (parent as Constructor) {};
+}
+
+const links = new WeakMap<object, Link>();
+
+export class Link {
   /** ResultSet, Row or Storage. */
   readonly base: AnyClass;
   /** The classes that come after the link's subclass, in order of precedence. */
   readonly parents: readonly AnyClass[];
   readonly options: OptionsByComponent;
-  /** Where an assembled class and its prototype keep the members that follow this link. */
-  readonly members: symbol;
-  /** Where an assembled class keeps the constructor that follows this link. */
-  readonly constructorAfter: symbol;
+  /** The class that a component extends. */
   readonly holder: AnyClass;
+  /** Where an assembled class and its prototype keep the members that follow this link. */
+  readonly members = Symbol('next members');
   /** The subclass of this link, once one has been seen. */
-  owner?: AnyClass;
+  owner: AnyClass | undefined;
+  /** The class that the subclass was written to extend, if that was no link. */
+  plainParent: AnyClass | undefined;
+  readonly #constructorAfter = Symbol('next constructor');
+  readonly #forwarded = new Set<PropertyKey>();
+  #next: AnyClass | 'differs' | undefined;
+
+  constructor(base: AnyClass, parents: readonly AnyClass[], options: OptionsByComponent) {
+    this.base = base;
+    this.parents = parents;
+    this.options = options;
+    this.holder = subclassOf(base);
+    links.set(this.holder, this);
+    Object.defineProperty(this.holder, 'defaults', {
+      get: () => Reflect.get(this.plainParent ?? base, 'defaults'),
+    });
+    // A class sees the statics of its parents before any schema has assembled it.
+    for (const parent of parents) {
+      const inherited = asLink(Object.getPrototypeOf(parent))?.holder ?? {};
+      const keys = [parent, inherited]
+        .flatMap(sharedStaticsOf)
+        .filter((key) => typeof key === 'string');
+      for (const key of keys) this.#forwardStatic(key, parent);
+    }
+  }
+
+  /** Records that, in `assembled`, this link is followed by `next`, and by the members of `tail`. */
+  connect(assembled: AnyClass, next: AnyClass, tail: AnyClass): void {
+    Object.defineProperty(assembled.prototype, this.members, { value: tail.prototype });
+    Object.defineProperty(assembled, this.members, { value: tail });
+    Object.defineProperty(assembled, this.#constructorAfter, { value: next });
+    for (const key of sharedStaticsOf(Object.getPrototypeOf(tail)))
+      this.#forwardStatic(key, this.base);
+    this.#connectMembers(tail);
+    this.#connectConstructor(next);
+  }
+
+  #connectMembers(tail: AnyClass): void {
+    const { prototype } = this.holder;
+    for (const key of new Set([...membersOf(this.holder), ...membersOf(tail)])) {
+      const wanted = Object.getOwnPropertyDescriptor(tail.prototype, key);
+      if (this.#next === undefined) {
+        Object.defineProperty(prototype, key, wanted!);
+      } else if (
+        !this.#forwarded.has(key) &&
+        !isSame(Object.getOwnPropertyDescriptor(prototype, key), wanted)
+      ) {
+        this.#forwarded.add(key);
+        forward(prototype, this.members, key, this.base.prototype);
+      }
+    }
+  }
+
+  #connectConstructor(next: AnyClass): void {
+    if (this.#next === next || this.#next === 'differs') return;
+    this.#next = this.#next === undefined ? next : 'differs';
+    Object.setPrototypeOf(
+      this.holder,
+      this.#next === next ? next : dispatcher(this.base, this.#constructorAfter),
+    );
+  }
+
+  #forwardStatic(key: PropertyKey, fallback: object): void {
+    if (!Object.hasOwn(this.holder, key)) forward(this.holder, this.members, key, fallback);
+  }
 }
-
-type Constructor = new (...parameters: unknown[]) => object;
-type Slots<Value> = Record<symbol, Value | undefined>;
-
-const links = new WeakMap<object, Link>();
 
 /** The link that a class is, if it is one. */
 export function asLink(candidate: object): Link | undefined {
   return links.get(candidate);
-}
-
-export function createLink(
-  base: AnyClass,
-  parents: readonly AnyClass[],
-  options: OptionsByComponent,
-): Link {
-  const constructorAfter = Symbol('next constructor');
-  class Components extends (base as Constructor) {
-    // @ts-expect-error The next class in the order builds the object, not the parent.
-    constructor(...parameters: unknown[]) {
-      const next = (new.target as unknown as Slots<Constructor>)[constructorAfter];
-      return Reflect.construct(next ?? (base as Constructor), parameters, new.target);
-    }
-  }
-  const members = Symbol('next members');
-  const link = { base, parents, options, members, constructorAfter, holder: Components };
-  links.set(Components, link);
-  return link;
 }
 
 /**
@@ -68,21 +135,30 @@ export function linkUnder(member: AnyClass, base: AnyClass): Link {
   const found = asLink(parent);
   if (found && (found.owner ??= member) === member) return found;
 
-  const parents = found?.parents ?? (parent === base ? [] : [parent]);
-  const link = createLink(base, parents, found?.options ?? new Map());
-  link.owner = member;
-  Object.setPrototypeOf(link.holder, parent);
+  const plainParent = found || parent === base ? undefined : parent;
+  if (plainParent) linkUnder(plainParent, base);
+  const link = new Link(
+    base,
+    found?.parents ?? (plainParent ? [plainParent] : []),
+    found?.options ?? new Map(),
+  );
+  Object.assign(link, { owner: member, plainParent });
+  const table = Object.getOwnPropertyDescriptor(parent, 'table');
+  if (found && table) Object.defineProperty(link.holder, 'table', table);
   Object.setPrototypeOf(member, link.holder);
   Object.setPrototypeOf(member.prototype, link.holder.prototype);
   return link;
 }
 
-/**
- * Makes `super[key]` look among the members that follow the link in the receiver's order.
- * `fallback` serves a receiver that was never assembled.
- */
-export function forward(target: object, slot: symbol, key: PropertyKey, fallback: object): void {
-  if (Object.hasOwn(target, key)) return;
+function isSame(
+  left: PropertyDescriptor | undefined,
+  right: PropertyDescriptor | undefined,
+): boolean {
+  return left?.value === right?.value && left?.get === right?.get && left?.set === right?.set;
+}
+
+/** Makes `super[key]` look among the receiver's own next members, or in `fallback` if it has none. */
+function forward(target: object, slot: symbol, key: PropertyKey, fallback: object): void {
   Object.defineProperty(target, key, {
     configurable: true,
     get(this: Slots<object>): unknown {
@@ -94,4 +170,15 @@ export function forward(target: object, slot: symbol, key: PropertyKey, fallback
       }
     },
   });
+}
+
+/** A parent whose constructor goes on to the class that the object's own class keeps under `slot`. */
+function dispatcher(base: AnyClass, slot: symbol): AnyClass {
+  return class extends (base as Constructor) {
+    // @ts-expect-error The next class in the order builds the object, not the parent.
+    constructor(...parameters: unknown[]) {
+      const next = (new.target as unknown as Slots<Constructor>)[slot];
+      return Reflect.construct(next ?? (base as Constructor), parameters, new.target);
+    }
+  };
 }

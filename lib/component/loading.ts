@@ -1,6 +1,6 @@
 import { checkKeys, describeValue, fail } from '../errors.js';
 import { isPlainObject } from '../objects.js';
-import type { AnyClass, OptionsByComponent } from './link.js';
+import { type AnyClass, linkUnder, type OptionsByComponent } from './link.js';
 
 /** Held by ResultSet, Row and Storage. It is registered, so another copy of the library is seen. */
 export const BASE = Symbol.for('resultset.base');
@@ -31,9 +31,12 @@ export class Configured {
 
 /** The class that declares a component's `defaults`: itself, or a class that it plainly extends. */
 export function ownerOfDefaults(component: AnyClass): AnyClass | undefined {
-  let owner: AnyClass | null = component;
-  while (owner && !Object.hasOwn(owner, 'defaults')) owner = Object.getPrototypeOf(owner);
-  return owner ?? undefined;
+  if (Object.hasOwn(component, 'defaults')) return component;
+  const parent =
+    BASE in component &&
+    !bases.has(component) &&
+    linkUnder(component, baseOf(component)).plainParent;
+  return parent ? ownerOfDefaults(parent) : undefined;
 }
 
 export function defaultsOf(owner: AnyClass): object {

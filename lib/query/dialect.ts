@@ -71,6 +71,10 @@ export interface Dialect {
   /** The statements that start a transaction, and those that follow its end. */
   transaction(mode: TransactionMode): { begin: readonly string[]; after: readonly string[] };
   explain(sql: string): string;
+  /** How many rows of this many columns one statement of a bulk insert should take. */
+  bulkRows(width: number): number;
+  /** A statement that inserts rows `into` a table and its columns, from their values in one flat list. */
+  bulkInsert(into: string, width: number, rows: number): string;
 
   /**
    * A column's type in CREATE TABLE, and whether that text declares the primary key too. Nothing, if
@@ -98,6 +102,17 @@ export function quoteName(name: string): string {
 
 export function quoteText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
+}
+
+export function insertValues(
+  into: string,
+  width: number,
+  rows: number,
+  placeholder: Dialect['placeholder'],
+): string {
+  const tuple = (row: number): string =>
+    `(${Array.from({ length: width }, (_, column) => placeholder(row * width + column + 1)).join(', ')})`;
+  return `INSERT INTO ${into} VALUES ${Array.from({ length: rows }, (_, row) => tuple(row)).join(', ')}`;
 }
 
 export function plainCall(name: string, operands: readonly string[], distinct: boolean): string {

@@ -3,13 +3,15 @@ import type { Target } from './compiler.js';
 import { shapeKey, withoutValues } from './shape.js';
 
 const SHAPES_KEPT = 2000;
-/** A query this large is rarely asked twice, and would take the room of many. */
-const LONGEST_KEY = 20_000;
+/** A query with a longer key takes the room of many, so only a few such are kept. */
+const LONG_KEY = 10_000;
+const LONG_SHAPES_KEPT = 20;
 
 /** Compiles each shape of request once. */
 export class ShapeCache {
   readonly target: Target;
-  readonly #compiled = new BoundedCache<unknown>(SHAPES_KEPT);
+  readonly #usual = new BoundedCache<unknown>(SHAPES_KEPT);
+  readonly #long = new BoundedCache<unknown>(LONG_SHAPES_KEPT);
 
   constructor(target: Target) {
     this.target = target;
@@ -25,11 +27,20 @@ export class ShapeCache {
     compile: (request: Request, target: Target) => Prepared,
   ): Prepared {
     const key = shapeKey(request, values);
-    let prepared = this.#compiled.get(key) as Prepared | undefined;
-    if (!prepared) {
-      prepared = compile(withoutValues(request), this.target);
-      if (key.length <= LONGEST_KEY) this.#compiled.set(key, prepared);
-    }
+    return this.get<Prepared>(key) ?? this.set(key, compile(withoutValues(request), this.target));
+  }
+
+  /** For the commonest requests, whose callers know a key without a walk. It starts with a letter. */
+  get<Prepared>(key: string): Prepared | undefined {
+    return this.#cacheFor(key).get(key) as Prepared | undefined;
+  }
+
+  set<Prepared>(key: string, prepared: Prepared): Prepared {
+    this.#cacheFor(key).set(key, prepared);
     return prepared;
+  }
+
+  #cacheFor(key: string): BoundedCache<unknown> {
+    return key.length > LONG_KEY ? this.#long : this.#usual;
   }
 }

@@ -75,7 +75,7 @@ export function applyAttributes(parts: Parts, given: unknown, added: AddedAttrib
   if (!isPlainObject(given)) {
     fail('INVALID_ATTRIBUTE', `Attributes are an object, not ${describeValue(given)}.`);
   }
-  const query: Draft = { ...parts.query };
+  let draft: Draft | undefined;
   let { extras } = parts;
   let selects = false;
   for (const name of Object.keys(given)) {
@@ -83,13 +83,13 @@ export function applyAttributes(parts: Parts, given: unknown, added: AddedAttrib
     const apply = QUERY_ATTRIBUTES.get(name);
     if (value === undefined && (apply || name === 'resultClass' || added.has(name))) {
       checkMayBeUndefined(name);
-    } else if (apply) apply(query, value);
+    } else if (apply) apply((draft ??= { ...parts.query }), value);
     else if (SELECTION_ATTRIBUTES.has(name)) selects = true;
     else if (name === 'resultClass') extras = { ...extras, resultClass: readResultClass(value) };
     else extras = withAdded(extras, name, value, added.get(name) ?? failUnknown(name, added));
   }
-  if (selects) applySelection(query, given);
-  return { query, extras };
+  if (selects) applySelection((draft ??= { ...parts.query }), given);
+  return { query: draft ?? parts.query, extras };
 }
 
 function checkMayBeUndefined(name: string): void {

@@ -85,10 +85,21 @@ export function needsLinking({ extras: { origin } }: SetState): boolean {
   );
 }
 
-export async function create(set: AnySet, values: unknown): Promise<Row> {
-  const state = stateOf(set);
-  const row = set.newResult(values);
-  if (!needsLinking(state)) return await writing(set, () => row.insert());
+/** Not async: in a transaction on Node 20, each promise costs a sixth of a whole SQLite insert. */
+export function create(set: AnySet, values: unknown): Promise<Row> {
+  try {
+    const state = stateOf(set);
+    const row = set.newResult(values);
+    if (needsLinking(state)) return createLinked(set, state, row);
+    const remembers =
+      state.extras.origin !== null || state.extras.attributes.size > 0 || set.heldRows !== null;
+    return remembers ? writing(set, () => row.insert()) : row.insert();
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}
+
+async function createLinked(set: AnySet, state: SetState, row: Row): Promise<Row> {
   const { row: owner, relationship } = state.extras.origin!;
   return await writing(set, () =>
     state.source.storage.txnDo(async () => {

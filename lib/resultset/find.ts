@@ -9,6 +9,8 @@ import { Sql } from '../query/sql.js';
 import { parentColumns } from '../row/assign.js';
 import { columnOf, namesOf, type Source, type SourceColumn } from '../schema/source.js';
 import { stateOf } from './base.js';
+import { fetchPrepared, prepareRows, statementOf } from './fetch.js';
+import type { Reader } from './reader.js';
 import { resolve } from './resolve.js';
 import type { AnySet, SetState } from './state.js';
 import { fetchRows } from './stream.js';
@@ -107,7 +109,51 @@ export function allEqual(values: Iterable<readonly [string, unknown]>): Conditio
   return { kind: 'and', parts: Array.from(values, ([name, value]) => equals(name, value)) };
 }
 
-export function find(receiver: AnySet, parameters: readonly unknown[]): Awaitable<unknown> {
+function isPlainKey(value: unknown): boolean {
+  return typeof value === 'number' || typeof value === 'string' || typeof value === 'bigint';
+}
+
+/**
+ * A find by primary key on a set that nothing has refined. All such have one shape, so the query
+ * need not be built or walked, which would take a third of the whole call on SQLite.
+ */
+function findInTable(set: AnySet, state: SetState, key: readonly unknown[]): Awaitable<unknown> {
+  const { definition, engine, classes } = state.source;
+  const reader =
+    engine.shapes.get<Reader>(classes.findKey) ??
+    engine.shapes.set(
+      classes.findKey,
+      prepareRows(set, {
+        ...state,
+        query: withCondition(state.query, allEqual(byPosition(definition, key, undefined))),
+      }).reader,
+    );
+  const statement = statementOf(reader, reader.kind, key);
+  return andThen(fetchPrepared({ set, state, reader, statement }), (rows) =>
+    firstOf(rows, state, 'find'),
+  );
+}
+
+export function find(set: AnySet, parameters: readonly unknown[]): Awaitable<unknown> {
+  const { primaryKey, table } = stateOf(set).query.source;
+  const byKeyAlone =
+    parameters.length === primaryKey.length &&
+    parameters.length > 0 &&
+    parameters.every(isPlainKey);
+  if (!byKeyAlone) return findByArguments(set, parameters);
+  const state = resolve(set);
+  if (state.query === state.source.classes.start.query && !table.attributes)
+    return findInTable(set, state, parameters);
+  return onlyRow(
+    set,
+    state,
+    allEqual(byPosition(state.query.source, parameters, undefined)),
+    true,
+    'find',
+  );
+}
+
+function findByArguments(receiver: AnySet, parameters: readonly unknown[]): Awaitable<unknown> {
   const last = parameters.at(-1);
   const named = isPlainObject(parameters[0]);
   // An absent last argument is absent attributes, but only where it cannot be a missing key value.
@@ -141,12 +187,13 @@ export function onlyRow(
 ): Awaitable<unknown> {
   const narrowed = condition ? withCondition(unlimited(state.query), condition) : state.query;
   const query = unique ? narrowed : slice(narrowed, 0, 1);
-  return andThen(fetchRows(set, { ...state, query }), (rows) => {
-    if (rows.length > 1) {
-      state.source.engine.warn(
-        `${method}() on ${query.source.name} matched more than one row, and gave the first.`,
-      );
-    }
-    return rows[0] ?? null;
-  });
+  return andThen(fetchRows(set, { ...state, query }), (rows) => firstOf(rows, state, method));
+}
+
+function firstOf(rows: readonly unknown[], { source }: SetState, method: string): unknown {
+  if (rows.length > 1)
+    source.engine.warn(
+      `${method}() on ${source.name} matched more than one row, and gave the first.`,
+    );
+  return rows[0] ?? null;
 }

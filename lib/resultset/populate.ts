@@ -1,20 +1,15 @@
 /** The bulk path: many rows in few statements, all or none, in flat memory. */
 import { describeValue, fail } from '../errors.js';
 import { isList, setOwn, type Values } from '../objects.js';
-import { encoderFor, tableName } from '../query/compiler.js';
-import { Sql } from '../query/sql.js';
-import { columnList, nullOf } from '../query/write-sql.js';
-import { blankRow, heldValues } from '../row/assign.js';
+import { blankRow, heldValues, newRow } from '../row/assign.js';
 import { hooksOf } from '../row/hooks.js';
-import { assignmentsOf, checkNotNull, checkWritable, write } from '../row/statements.js';
-import { columnOf, type SourceColumn } from '../schema/source.js';
-import { failToWrite, snapshot } from '../schema/values.js';
+import { checkWritable } from '../row/statements.js';
+import { snapshot } from '../schema/values.js';
 import { stateOf } from './base.js';
 import { needsLinking, withSetValues, writing } from './create.js';
 import type { AnySet } from './state.js';
 
-const ROWS_IN_A_BATCH = 1000;
-const VALUES_IN_A_STATEMENT = 2000;
+const ROWS_IN_A_BATCH = 2000;
 
 function isIterable(input: unknown): input is Iterable<unknown> | AsyncIterable<unknown> {
   return (
@@ -96,7 +91,10 @@ async function load(
     return batch.push(values) >= ROWS_IN_A_BATCH ? flush() : undefined;
   };
   if (Symbol.asyncIterator in input) {
-    for await (const item of input) await add(item);
+    for await (const item of input) {
+      const sending = add(item);
+      if (sending) await sending;
+    }
   } else {
     for (const item of input) {
       const sending = add(item);
@@ -113,11 +111,13 @@ function preparer(set: AnySet): (given: unknown) => Values | undefined {
   const { source } = state;
   const withDefaults = hooksOf(blankRow(source));
   return (given) => {
-    const { columns, parents, children } = withSetValues(state, given);
+    const sorted = withSetValues(state, given);
+    const { columns, parents, children } = sorted;
     if (parents.length + children.length > 0 || needsLinking(state)) return undefined;
     const hooked = source.classes.hasValueHooks;
+    if (!hooked) return snapshotOf(withDefaults.initialValues(columns));
     return snapshotOf(
-      hooked ? heldValues(set.newResult(given)) : withDefaults.initialValues(columns),
+      heldValues(source.classes.overridesNewResult ? set.newResult(given) : newRow(source, sorted)),
     );
   };
 }
@@ -127,83 +127,4 @@ function snapshotOf(values: Values): Values {
   for (const name in values)
     if (typeof values[name] === 'object') values[name] = snapshot(values[name]);
   return values;
-}
-
-/** Inserts runs of rows that give the same columns together, so that the others get their defaults. */
-export async function insertMany(set: AnySet, rows: readonly Values[]): Promise<number> {
-  const { source } = stateOf(set);
-  for (let start = 0; start < rows.length;) {
-    const first = rows[start]!;
-    const names = Object.keys(first).filter((name) => first[name] !== undefined);
-    const most = Math.min(
-      rows.length,
-      start + Math.max(1, Math.floor(VALUES_IN_A_STATEMENT / names.length)),
-    );
-    let end = start;
-    while (names.length > 0 && end < most && isPlainRow(rows[end]!, names)) end++;
-    if (end > start) {
-      await insertRun(
-        set,
-        names.map((name) => columnOf(source.definition, name)),
-        rows.slice(start, end),
-      );
-    } else {
-      const assignments = assignmentsOf(
-        source,
-        Object.fromEntries(names.map((name) => [name, first[name]])),
-      );
-      await write(
-        source,
-        { kind: 'insert', source: source.definition, assignments, returning: [], conflict: null },
-        set,
-      );
-    }
-    start = Math.max(end, start + 1);
-  }
-  return rows.length;
-}
-
-/** Whether a row has values for exactly these columns, none of them SQL. */
-function isPlainRow(row: Values, names: readonly string[]): boolean {
-  let given = 0;
-  for (const name in row) if (row[name] !== undefined) given++;
-  return (
-    given === names.length &&
-    names.every((name) => row[name] !== undefined && !(row[name] instanceof Sql))
-  );
-}
-
-async function insertRun(
-  set: AnySet,
-  columns: readonly SourceColumn[],
-  rows: readonly Values[],
-): Promise<void> {
-  const { definition, engine } = stateOf(set).source;
-  const { target } = engine.shapes;
-  const encoders = columns.map((column) =>
-    storedForm(column, encoderFor(target.dialect, column.type, 'store')),
-  );
-  const params: unknown[] = [];
-  const tuples = rows.map((row) => {
-    const placeholders = columns.map(({ name }, index) =>
-      target.dialect.placeholder(params.push(encoders[index]!(row[name]))),
-    );
-    return `(${placeholders.join(', ')})`;
-  });
-  const sql = `INSERT INTO ${tableName(target, definition)} ${columnList(columns)} VALUES ${tuples.join(', ')}`;
-  await set.execute({ sql, params, kind: 'write', sources: [definition.name], untyped: [] });
-}
-
-function storedForm(
-  column: SourceColumn,
-  encode: (value: unknown) => unknown,
-): (value: unknown) => unknown {
-  return (value) => {
-    checkNotNull(column, value);
-    try {
-      return value === null ? nullOf(column) : encode(value);
-    } catch (error) {
-      return failToWrite(error, column, value);
-    }
-  };
 }

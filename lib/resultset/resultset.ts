@@ -12,7 +12,8 @@ import type { Fixed, ColumnName } from '../types/tables.js';
 import type { Changes, NewValues, Population } from '../types/writes.js';
 import { stateOf } from './base.js';
 import { create, findByKey, findOrElseCreate, newResult, updateFound } from './create.js';
-import { checkIterable, insertMany, populate } from './populate.js';
+import { insertMany } from './insert-many.js';
+import { checkIterable, populate } from './populate.js';
 import { type KeyAttribute, Reading } from './reading.js';
 import {
   changesOf,

@@ -2,7 +2,8 @@ import { checkKeys, fail } from '../errors.js';
 import { isList, isPlainObject, type Values } from '../objects.js';
 import { ident } from '../query/sql.js';
 import { heldValues, throughHooks } from '../row/assign.js';
-import { insertRow, undoably } from '../row/persist.js';
+import { insertOrUpdate } from '../row/insert.js';
+import { undoably } from '../row/persist.js';
 import type { Row } from '../row/row.js';
 import { assignmentsOf } from '../row/statements.js';
 import { columnOf, namesOf } from '../schema/source.js';
@@ -68,7 +69,7 @@ export async function upsertRow(
   const { name } = key[0]!;
   const written = Object.keys(changes).length > 0 ? changes : { [name]: ident(name) };
   const conflict = { key, query, assignments: assignmentsOf(source, written) };
-  if (await undoably(row, () => insertRow(row, conflict, set))) return row;
+  if (await undoably(row, () => insertOrUpdate(row, conflict, set))) return row;
   return fail(
     'OUTSIDE_SET',
     `upsert() met a row of ${source.name} with that key which is not in this resultset, and left it alone.`,

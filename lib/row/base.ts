@@ -139,7 +139,7 @@ export abstract class RowBase extends Componentised {
 
   /** Assigns a column, without saving it. */
   setColumn(name: string, value: unknown): this {
-    this.storeColumn(columnOf(this.#state.source.definition, name).name, value);
+    this.storeColumn(name, value);
     return this;
   }
 

@@ -1,11 +1,13 @@
 /** The writes of a row that take several statements: nested inserts, and cascading deletes. */
+import type { Awaitable } from '../awaitable.js';
 import { fail } from '../errors.js';
 import type { SourceRelationship } from '../schema/source.js';
 
 import type { Transaction } from '../storage/transaction.js';
 import { keyFrom } from './assign.js';
 import { failNotSelected, type RowBase, rowState } from './base.js';
-import { deleteRow, insertRow, keyCondition } from './persist.js';
+import { insertRow } from './insert.js';
+import { deleteRow, keyCondition } from './persist.js';
 import { addRelated, setThrough, storedRow } from './related.js';
 import type { RowState } from './state.js';
 
@@ -35,11 +37,11 @@ export async function storeParents(row: RowBase): Promise<void> {
   }
 }
 
-export async function insertWithRelated(row: RowBase): Promise<void> {
+export function insertWithRelated(row: RowBase): Awaitable<void> {
   const state = rowState(row);
-  const { parents = [], children = [] } = state.edits ?? {};
-  if (parents.length + children.length === 0) return void (await insertRow(row));
-  await atomically(state, async () => {
+  if (!state.edits?.parents.length && !state.edits?.children.length) return insertRow(row);
+  const { children } = state.edits;
+  return atomically(state, async () => {
     await storeParents(row);
     // A parent that has this row among its own children has inserted it by now.
     if (!state.inStorage) await insertRow(row);

@@ -1,15 +1,16 @@
-/** The single statements by which a row inserts, updates, deletes and reloads itself. */
+/** The single statements by which a row updates and deletes itself, and what it notes of a write. */
+import type { Awaitable } from '../awaitable.js';
 import { fail } from '../errors.js';
 import type { Values } from '../objects.js';
 import { emptyQuery, type Query, withCondition } from '../query/nodes.js';
 import { parseCondition } from '../query/parse-condition.js';
 import { Sql } from '../query/sql.js';
-import type { Conflict } from '../query/write-sql.js';
+
 import type { SourceColumn } from '../schema/source.js';
 import { failNotSelected, type RowBase, rowState } from './base.js';
 import { hooksOf } from './hooks.js';
 import { printOf, type RowState } from './state.js';
-import { assignmentOf, type Executor, write } from './statements.js';
+import { assignmentOf, write } from './statements.js';
 
 export function checkInStorage({ inStorage, source: { name } }: RowState, action: string): void {
   if (inStorage) return;
@@ -50,13 +51,13 @@ function queryFor(row: RowBase): Query {
 }
 
 /** A value on its way to the database. The row may be assigned again before it gets there. */
-interface Sent {
+export interface Sent {
   readonly column: SourceColumn;
   readonly value: unknown;
   readonly print: string | undefined;
 }
 
-function send(state: RowState): Sent[] {
+export function send(state: RowState): Sent[] {
   return state.dirtyColumns().map((column) => {
     const value = state.values[column.index];
     return { column, value, print: column.mutable ? safePrint(column, value) : undefined };
@@ -73,7 +74,7 @@ function safePrint(column: SourceColumn, value: unknown): string | undefined {
 }
 
 /** Takes note of what the database now has, keeping any later assignment as a change. */
-function acknowledge(
+export function acknowledge(
   state: RowState,
   sent: readonly Sent[],
   returning: readonly SourceColumn[],
@@ -94,28 +95,6 @@ function acknowledge(
     state.edits?.stored.delete(column);
     state.values[column.index] = returned[index];
   });
-}
-
-/** Inserts a row, or upserts it. False means that a conflicting row was there and was left alone. */
-export async function insertRow(
-  row: RowBase,
-  conflict: Conflict | null = null,
-  executor?: Executor,
-): Promise<boolean> {
-  const state = rowState(row);
-  const { definition: source } = state.source;
-  const sent = send(state);
-  const isUnknown = ({ index }: SourceColumn): boolean =>
-    state.values[index] === undefined || state.values[index] instanceof Sql;
-  const returning = conflict ? source.columns : source.columns.filter(isUnknown);
-  const assignments = sent.map(({ column, value }) => assignmentOf(column, value));
-  const request = { kind: 'insert', source, assignments, returning, conflict } as const;
-  const { returned, inserted } = await write(state.source, request, executor);
-  if (conflict && !returned) return false;
-  state.status = !conflict || inserted ? 'created' : 'fetched';
-  state.edits = undefined;
-  acknowledge(state, sent, returning, returned);
-  return true;
 }
 
 export async function updateRow(row: RowBase): Promise<void> {
@@ -142,16 +121,20 @@ export async function deleteRow(row: RowBase): Promise<void> {
 }
 
 /** Runs a write of a row, which is as it was before if the write fails or is later rolled back. */
-export async function undoably<Result>(row: RowBase, work: () => Promise<Result>): Promise<Result> {
+export function undoably<Result>(row: RowBase, work: () => Awaitable<Result>): Awaitable<Result> {
   const state = rowState(row);
   const saved = state.save();
   const { undo } = state;
-  state.restoreOnRollback(saved);
-  try {
-    return await work();
-  } catch (error) {
+  const putBack = (error: unknown): never => {
     state.restore(saved);
     state.undo = undo;
     throw error;
+  };
+  state.restoreOnRollback(saved);
+  try {
+    const result = work();
+    return result instanceof Promise ? result.catch(putBack) : result;
+  } catch (error) {
+    return putBack(error);
   }
 }

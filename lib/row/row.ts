@@ -250,8 +250,8 @@ export class Row extends StoredRow {
     name: Name,
     parent: Fixed<SomeRow<TargetOf<Schema, Table, Name>>> | null,
   ): Promise<this>;
-  updateFromRelated(this: Row, name: string, parent: Row | null): Promise<unknown> {
-    return undoably(this, async () => await this.setFromRelated(name, parent).update());
+  async updateFromRelated(this: Row, name: string, parent: Row | null): Promise<unknown> {
+    return await undoably(this, async () => await this.setFromRelated(name, parent).update());
   }
 
   static {

@@ -4,6 +4,7 @@ import { fail } from '../errors.js';
 import type { Values } from '../objects.js';
 import { bind, type Target } from '../query/compiler.js';
 import { Bound } from '../query/nodes.js';
+import type { Reading } from '../query/read-sql.js';
 import { Sql } from '../query/sql.js';
 import {
   type Assignment,
@@ -15,7 +16,7 @@ import {
 import type { ResultSource } from '../schema/result-source.js';
 import { columnOf, type SourceColumn } from '../schema/source.js';
 import type { Statement, StatementResult } from '../storage/statement.js';
-import { listDecoder } from './decoding.js';
+import { type Decode, listDecoder } from './decoding.js';
 
 type Request = Exclude<WriteRequest, RawRequest>;
 
@@ -31,7 +32,7 @@ export interface WriteResult {
   readonly inserted: boolean;
 }
 
-export function checkWritable({ name, table }: ResultSource): void {
+export function checkWritable({ definition: { name, table } }: ResultSource): void {
   if (table.kind === 'view')
     fail('READ_ONLY', `${name} is a view, so it cannot be written to.`, { source: name });
 }
@@ -52,7 +53,11 @@ export function assignmentsOf({ definition }: ResultSource, values: Values): Ass
   return Object.keys(values).map((name) => assignmentOf(columnOf(definition, name), values[name]));
 }
 
-function compile(request: Request, target: Target) {
+export interface Writing extends Reading {
+  readonly decode: Decode<unknown[]>;
+}
+
+export function compileWriting(request: Request, target: Target): Writing {
   const compiled = compileWrite(request, target);
   const { name } = request.kind === 'insert' ? request.source : request.query.source;
   const returning = request.kind === 'delete' ? [] : request.returning;
@@ -75,7 +80,7 @@ export function write(
   const { sql, binders, sources, untyped, decode } = source.engine.shapes.prepare(
     request,
     values,
-    compile,
+    compileWriting,
   );
   const statement: Statement = {
     sql,

@@ -16,7 +16,10 @@ import { reload } from './reload.js';
 export abstract class StoredRow extends RowBase {
   /** Stores a new row, with the related rows that it was given, and reads back its defaults. */
   async insert(): Promise<this> {
-    if (!this.inStorage) await undoably(this, () => insertWithRelated(this));
+    const inserting = rowState(this).inStorage
+      ? undefined
+      : undoably(this, () => insertWithRelated(this));
+    if (inserting) await inserting;
     return this;
   }
 

@@ -48,14 +48,25 @@ export function checkFits(digits: Digits, { precision, scale }: DecimalType): vo
   }
 }
 
+const POSITIVE_WITH_PLACES = /^(?:0|[1-9]\d*)\.\d+$/;
+
+/** Whether text is already as a column of this type gives it, as most is, and needs no parsing. */
+export function isCanonical(text: string, { precision = Infinity, scale }: DecimalType): boolean {
+  return (
+    !!scale &&
+    text[text.length - scale - 1] === '.' &&
+    text.length - 1 <= precision &&
+    POSITIVE_WITH_PLACES.test(text)
+  );
+}
+
 /** Writes stored digits with the column's number of places, without dropping any. */
 export function toScale(text: string, scale: number | undefined): string {
-  if (scale && text.charCodeAt(text.length - scale - 1) === POINT && !text.includes('e')) {
-    return text;
+  if (scale && !text.includes('e')) {
+    const point = text.indexOf('.');
+    if (point > 0 && text.length - point - 1 <= scale) return text.padEnd(point + 1 + scale, '0');
   }
   const digits = parseDecimal(text);
   if (!digits) throw new Refusal('a decimal');
   return formatDecimal(digits, scale);
 }
-
-const POINT = '.'.charCodeAt(0);

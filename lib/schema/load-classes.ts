@@ -39,6 +39,7 @@ export interface SchemaParts {
   hasDefaultConditions: boolean;
 }
 
+const INSERT_KEYS_KEPT = 50;
 const VALUE_HOOKS = ['initialValues', 'setColumns', 'setColumn', 'storeColumn'];
 
 export class SourceClasses {
@@ -50,11 +51,15 @@ export class SourceClasses {
   /** What a resultset of all its rows is made of. */
   readonly start: Omit<SetState, 'source'>;
   readonly hasDefaultConditions: boolean;
+  /** Under this, the cache of shapes has its find by primary key. */
+  readonly findKey: string;
   /** A component may change the values of a row as they are assigned. */
   readonly hasValueHooks: boolean;
+  readonly overridesNewResult: boolean;
   readonly #resultsetClass: () => AnyClass;
   readonly #rowClass: () => AnyClass;
   readonly #customRow: AnyClass | undefined;
+  readonly #insertKeys = new Map<number, string>();
   readonly #subclasses = new Map<AnyClass, RowClass>();
 
   constructor(source: Source, custom: CustomClasses, schema: SchemaParts) {
@@ -65,6 +70,7 @@ export class SourceClasses {
     this.schema = schema;
     this.own = withCompanions({ components, options: new Map() });
     this.#customRow = row;
+    this.findKey = `find ${source.id}`;
 
     const setRecipe = this.#recipe(ResultSet, resultset, this.own);
     const rowRecipe = this.#rowRecipe(row, this.own);
@@ -72,10 +78,21 @@ export class SourceClasses {
     this.#rowClass = schema.assembler.prepare(rowRecipe);
     this.attributes = addedAttributesOf(setRecipe.order);
     this.hasDefaultConditions = overrides(setRecipe, 'defaultConditions');
+    this.overridesNewResult = overrides(setRecipe, 'newResult');
     this.hasValueHooks =
-      VALUE_HOOKS.some((name) => overrides(rowRecipe, name)) || overrides(setRecipe, 'newResult');
+      this.overridesNewResult || VALUE_HOOKS.some((name) => overrides(rowRecipe, name));
     schema.hasDefaultConditions ||= this.hasDefaultConditions;
     this.start = startOf(source, this.attributes);
+  }
+
+  /** Under this, the cache of shapes has its insert of some columns. A string made anew hashes slowly. */
+  insertKey(columns: number): string {
+    let key = this.#insertKeys.get(columns);
+    if (key === undefined) {
+      key = `insert ${this.source.id} ${columns}`;
+      if (this.#insertKeys.size < INSERT_KEYS_KEPT) this.#insertKeys.set(columns, key);
+    }
+    return key;
   }
 
   get resultsetClass(): Made<SetState, ResultSet> {

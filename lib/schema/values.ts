@@ -3,7 +3,7 @@ import { describeValue, fail, messageOf, quotedList, ResultSetError } from '../e
 import { isList, isPlainObject, setOwn, type Values } from '../objects.js';
 import { type ArrayType, type ColumnType, type DecimalType, Refusal } from './column-types.js';
 import { copyDate, exactDate, isDateText, parseInstant } from './datetime.js';
-import { checkFits, formatDecimal, parseDecimal } from './decimal.js';
+import { checkFits, formatDecimal, isCanonical, parseDecimal } from './decimal.js';
 
 /** How deep a condition, a join or a JSON value may nest. */
 export const DEPTH_LIMIT = 100;
@@ -82,6 +82,7 @@ function acceptReal(value: unknown): number {
 }
 
 function acceptDecimal(type: DecimalType, value: unknown, purpose: Purpose): string {
+  if (typeof value === 'string' && isCanonical(value, type)) return value;
   const numeric = ['string', 'number', 'bigint'].includes(typeof value);
   const digits =
     (numeric && parseDecimal(String(value))) || refuse('a decimal, as text or a number');

@@ -6,7 +6,8 @@ import type { Spool } from './spool.js';
 import type { RawRecord, RecordStream } from './statement.js';
 
 const FIRST_BATCH = 100;
-const LARGEST_BATCH = 1000;
+/** Spooling writes this many records at once. */
+const SPOOLED_BATCH = 1000;
 /** An unread cursor holds a connection or a lock for this long at most. */
 const IDLE_MS = 1000;
 /** How many more records are kept for a reader that said it would probably not go on. */
@@ -21,6 +22,7 @@ export interface Lease {
 }
 
 export interface CursorHost {
+  readonly batchSize: number;
   open(cursor: Cursor): Awaitable<Lease>;
   translate(error: unknown): Error;
   /** Called once, when the statement has given all that it will. */
@@ -43,7 +45,7 @@ export class Cursor implements RecordStream {
   #idle: NodeJS.Timeout | undefined;
   #parking: NodeJS.Immediate | undefined;
   #parked = false;
-  #batchSize = FIRST_BATCH;
+
   #rows = 0;
   #ms = 0;
 
@@ -95,7 +97,7 @@ export class Cursor implements RecordStream {
     this.#started = true;
     const lease = (this.#lease = await this.#host.open(this));
     this.#finish = (records) => lease.cursor.finish(records);
-    const records = await this.#fetch();
+    const records = await this.#fetch(FIRST_BATCH);
     if (this.#lease) {
       this.#idle = setTimeout(() => void this.evict(), IDLE_MS).unref();
       lease.stayOpen();
@@ -105,12 +107,10 @@ export class Cursor implements RecordStream {
 
   #next(): Awaitable<RawRecord[] | undefined> {
     this.#idle?.refresh();
-    return this.#lease ? this.#fetch() : this.#spool?.read();
+    return this.#lease ? this.#fetch(this.#host.batchSize) : this.#spool?.read();
   }
 
-  async #fetch(): Promise<RawRecord[]> {
-    const count = this.#batchSize;
-    this.#batchSize = Math.min(count * 4, LARGEST_BATCH);
+  async #fetch(count: number): Promise<RawRecord[]> {
     const start = performance.now();
     let records: RawRecord[];
     try {
@@ -133,7 +133,7 @@ export class Cursor implements RecordStream {
     try {
       const spool = (this.#spool = new (await import('./spool.js')).Spool());
       while (this.#lease && this.#rows < most) {
-        const records = await this.#fetch();
+        const records = await this.#fetch(SPOOLED_BATCH);
         if (records.length > 0) spool.write(records);
         if (this.#lease) await nextTurn();
       }

@@ -25,6 +25,8 @@ export interface Driver {
   readonly capacity: number;
   /** What an open cursor costs: a connection of its own, or all writing on the one it shares. */
   readonly cursors: 'hold a connection' | 'block writes';
+  /** The most records to fetch from a cursor at once. */
+  readonly batchSize: number;
   acquire(): Awaitable<Connection>;
   close(): Promise<void>;
   /** What one of the driver's own errors means. */

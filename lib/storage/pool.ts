@@ -1,4 +1,4 @@
-import { andFinally, andThen, type Awaitable } from '../awaitable.js';
+import type { Awaitable } from '../awaitable.js';
 import { fail, ResultSetError } from '../errors.js';
 import type { Source } from '../schema/source.js';
 import { Cursor, type CursorHost, type Lease } from './cursor.js';
@@ -7,6 +7,8 @@ import { Gate } from './gate.js';
 import type { Statement, StatementResult } from './statement.js';
 import type { Tracer } from './tracer.js';
 import { translateError } from './translate-error.js';
+
+type Done = (error?: Error) => void;
 
 export interface PoolParts {
   readonly driver: Driver;
@@ -54,12 +56,18 @@ export class Pool {
 
   /** Runs a statement on its own, outside any transaction. */
   execute(statement: Statement): Awaitable<StatementResult> {
-    return andThen(this.acquire(), (connection) =>
-      andFinally(
-        () => andThen(this.makeWayFor(statement), () => this.send(connection, statement)),
-        () => this.release(connection),
-      ),
-    );
+    const connection = this.acquire();
+    if (connection instanceof Promise)
+      return connection.then((it) => this.#executeOn(it, statement));
+    return this.#executeOn(connection, statement);
+  }
+
+  #executeOn(connection: Connection, statement: Statement): Awaitable<StatementResult> {
+    const done = (): void => this.release(connection);
+    const making = this.makeWayFor(statement);
+    return making
+      ? making.then(() => this.send(connection, statement, done))
+      : this.send(connection, statement, done);
   }
 
   /** Spools the open cursors that would keep a statement from running. */
@@ -69,16 +77,20 @@ export class Pool {
     return Promise.all([...this.#cursors].map((cursor) => cursor.evict()));
   }
 
-  /** Sends a statement at once, traces it, and translates its error. */
-  send(connection: Connection, statement: Statement): Awaitable<StatementResult> {
+  /** Sends a statement at once, traces it, and translates its error. `done` hears how it ended. */
+  send(connection: Connection, statement: Statement, done?: Done): Awaitable<StatementResult> {
     const start = this.#parts.tracer.isActive ? performance.now() : undefined;
+    let result: Awaitable<StatementResult>;
     try {
-      const result = connection.execute(statement);
-      if (result instanceof Promise) return this.#await(result, statement, start);
-      return this.#succeeded(result, statement, start);
+      result = connection.execute(statement);
     } catch (error) {
-      throw this.#failed(error, statement, start);
+      return this.#failed(error, statement, start, done);
     }
+    if (!(result instanceof Promise)) return this.#succeeded(result, statement, start, done);
+    return result.then(
+      (answer) => this.#succeeded(answer, statement, start, done),
+      (error) => this.#failed(error, statement, start, done),
+    );
   }
 
   /** A cursor outside any transaction. */
@@ -119,6 +131,7 @@ export class Pool {
       },
     });
     return new Cursor({
+      batchSize: driver.batchSize,
       open: async (cursor) => watched(cursor, await open(cursor)),
       translate: (error) => this.#translate(error, statement),
       report: (rows, ms, error) =>
@@ -168,31 +181,27 @@ export class Pool {
     }
   }
 
-  async #await(
-    result: Promise<StatementResult>,
-    statement: Statement,
-    start: number | undefined,
-  ): Promise<StatementResult> {
-    try {
-      return this.#succeeded(await result, statement, start);
-    } catch (error) {
-      throw this.#failed(error, statement, start);
-    }
-  }
-
   #succeeded(
     result: StatementResult,
     statement: Statement,
     start: number | undefined,
+    done: Done | undefined,
   ): StatementResult {
+    done?.();
     if (start !== undefined) this.#trace(statement, start, result.records.length || result.changes);
     return result;
   }
 
-  #failed(cause: unknown, statement: Statement, start: number | undefined): Error {
+  #failed(
+    cause: unknown,
+    statement: Statement,
+    start: number | undefined,
+    done: Done | undefined,
+  ): never {
     const error = this.#translate(cause, statement);
+    done?.(error);
     if (start !== undefined) this.#trace(statement, start, 0, error);
-    return error;
+    throw error;
   }
 
   #trace({ sql, params }: Statement, start: number, rows: number, error?: Error): void {

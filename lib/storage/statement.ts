@@ -13,6 +13,8 @@ export interface Statement {
   readonly sources: readonly string[];
   /** @internal The positions that take the driver's own values; without it, all do. */
   readonly untyped?: readonly number[];
+  /** @internal In a bulk insert: the quoted table, its list of columns, and how many those are. */
+  readonly bulk?: { readonly table: string; readonly columns: string; readonly width: number };
 }
 
 /** A row as the database gave it: a list of values, not yet decoded by column type. */

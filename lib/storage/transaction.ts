@@ -1,4 +1,4 @@
-import { andFinally, andThen, type Awaitable } from '../awaitable.js';
+import { andThen, type Awaitable } from '../awaitable.js';
 import { fail, ResultSetError } from '../errors.js';
 import type { TransactionMode } from '../query/dialect.js';
 import type { Cursor } from './cursor.js';
@@ -79,24 +79,31 @@ export class Transaction {
       const [source] = statement.sources;
       fail('READ_ONLY', `Cannot write to ${source} in a read-only transaction.`, { source });
     }
-    return andThen(this.gate.enter(), () =>
-      andFinally(
-        () => this.send(statement),
-        () => this.gate.leave(),
-      ),
-    );
+    const waiting = this.gate.enter() ?? this.pool.makeWayFor(statement);
+    return waiting
+      ? this.#executeLater(waiting, statement)
+      : this.pool.send(this.connection, statement, this.#done);
+  }
+
+  readonly #done = (error?: Error): void => {
+    this.failure ??= error;
+    this.gate.leave();
+  };
+
+  async #executeLater(turn: Promise<unknown>, statement: Statement): Promise<StatementResult> {
+    await turn;
+    try {
+      return await this.send(statement);
+    } finally {
+      this.gate.leave();
+    }
   }
 
   /** Sends a statement for someone who already has the turn. */
   send(statement: Statement): Awaitable<StatementResult> {
     return andThen(this.pool.makeWayFor(statement), () => {
       this.checkOpen();
-      try {
-        const result = this.pool.send(this.connection, statement);
-        return result instanceof Promise ? result.catch((error) => this.#note(error)) : result;
-      } catch (error) {
-        return this.#note(error);
-      }
+      return this.pool.send(this.connection, statement, (error) => (this.failure ??= error));
     });
   }
 
@@ -170,10 +177,5 @@ export class Transaction {
   #forget(cursor: Cursor): void {
     this.#cursors.delete(cursor);
     if (this.parent) this.parent.#forget(cursor);
-  }
-
-  #note(error: unknown): never {
-    this.failure ??= error as Error;
-    throw error;
   }
 }

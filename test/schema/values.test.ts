@@ -98,6 +98,19 @@ eachDatabase('values', (engine) => {
     );
   });
 
+  it('come back the same from a bulk load', async () => {
+    const awkward = {
+      ...VALUES,
+      words: 'tab\t line\n return\r \\N \\. 🎵',
+      labels: ['\t\n', null],
+      whole: null,
+    };
+    await samples.populate(Array(60).fill(awkward));
+    const found = await samples.hashRefs().all();
+    expect(found).to.have.length(60);
+    for (const values of found) expect(values).to.deep.include(awkward);
+  });
+
   it('are encoded by their column’s type in conditions and set updates', async () => {
     await samples.create({});
     await samples.update(VALUES);
@@ -376,6 +389,22 @@ eachDatabase(
       expect(await db.execute(sql`SELECT * FROM t`)).to.eql([
         { at: '2020-01-01T02:00:00+02:00', n: 2 },
       ]);
+    });
+
+    it('reads back what the table really has, whatever kind of key and defaults it was made with', async () => {
+      const Schema = oneTable({ id: integer({ autoIncrement: true }), n: integer({ nullable }) });
+      const db = engine.connect(Schema, await engine.url());
+      const tables = [
+        ['(id INTEGER PRIMARY KEY, n)', { id: 1, n: null }],
+        ['(id INTEGER PRIMARY KEY, n DEFAULT 5)', { id: 1, n: 5 }],
+        ['(id INTEGER PRIMARY KEY, n AS (id + 6))', { id: 1, n: 7 }],
+        ['(id INT PRIMARY KEY DEFAULT 8, n)', { id: 8, n: null }],
+        ['(id INTEGER PRIMARY KEY DEFAULT 9, n) WITHOUT ROWID', { id: 9, n: null }],
+      ];
+      for (const [definition, expected] of tables) {
+        await db.execute(sql.raw(`DROP TABLE IF EXISTS t; CREATE TABLE t ${definition}`));
+        expect((await db.resultset('T').create({})).getColumns(), definition).to.eql(expected);
+      }
     });
 
     it('names the column whose stored value is of another type', async () => {

@@ -244,6 +244,27 @@ eachDatabase(
       expect(await counters.count()).to.equal(1);
     });
 
+    it('loads in bulk into what COPY cannot take', async () => {
+      const { db, counters } = await openCounters(engine, 0);
+      await db.execute(
+        sql`ALTER TABLE counter RENAME TO kept; CREATE VIEW counter AS SELECT * FROM kept`,
+      );
+      expect(await counters.populate(range(3000, (id) => ({ id })))).to.equal(3000);
+      expect(await counters.getColumn('id').all()).to.eql(range(3000));
+    });
+
+    it('goes on after its idle connections are killed', async () => {
+      const { db, counters } = await openCounters(engine, 1);
+      await Promise.all(range(3, () => counters.count()));
+      await engine
+        .connect(Counters, db.url)
+        .execute(
+          sql`SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()`,
+        );
+      await new Promise(setImmediate);
+      expect(await Promise.all(range(3, () => counters.count()))).to.eql([1, 1, 1]);
+    });
+
     it('keeps a value that the server quotes out of the message', async () => {
       const { db } = await openCounters(engine, 0);
       const error = await refused(

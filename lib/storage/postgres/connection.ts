@@ -6,7 +6,9 @@ import type { RawRecord, Statement, StatementResult } from '../statement.js';
 import { isFatal, isStalePlan } from './errors.js';
 import type { Parsers } from './parsers.js';
 
-interface Answer {
+type Callback = (error: Error | null, answer: Answer) => void;
+
+export interface Answer {
   readonly command: string;
   readonly rowCount: number | null;
   readonly rows: RawRecord[];
@@ -20,9 +22,12 @@ export interface Client {
     readonly parsedStatements: Record<string, string>;
     close(what: { type: 'S'; name: string }): void;
   };
-  query(config: object): Promise<Answer | Answer[]>;
+  query(
+    config: object,
+    callback?: (error: Error | null, answer: Answer | Answer[]) => void,
+  ): unknown;
   on(event: 'error', listener: () => void): void;
-  release?(destroy: boolean): void;
+
   ref?(): void;
   unref?(): void;
 }
@@ -40,8 +45,8 @@ let lastName = 0;
 export interface ConnectionSettings {
   readonly parsers: Parsers;
   readonly statementCache: number;
-  /** The client goes back to a pool after use; otherwise it is the user's own. */
-  readonly pooled: boolean;
+  /** Gives the client back to its pool. A client of the user's own has none. */
+  readonly release: ((connection: PostgresConnection) => void) | undefined;
 }
 
 export class PostgresConnection implements Connection {
@@ -60,22 +65,52 @@ export class PostgresConnection implements Connection {
     client.on('error', () => (this.#broken = true));
   }
 
+  get isBroken(): boolean {
+    return this.#broken;
+  }
+
   execute(statement: Statement): Awaitable<StatementResult> {
-    return this.#serial.run(async () => {
-      const answer = await (statement.kind === 'control'
-        ? this.#control(statement.sql)
-        : this.#ask(statement));
-      const records = this.#parse(answer.rows, answer.fields, statement.untyped);
-      const changes = answer.command === 'SELECT' ? 0 : (answer.rowCount ?? 0);
-      if (statement.kind !== 'raw') return { records, changes };
-      return { records, changes, names: answer.fields.map((field) => field.name) };
+    if (statement.kind === 'control') return this.#serial.run(() => this.#control(statement.sql));
+    if (statement.sql.startsWith('COPY') && statement.bulk)
+      return this.#serial.run(() => this.#copy(statement));
+    // One promise for the whole of the usual statement: each costs about 1% of a find.
+    return new Promise((resolve, reject) => {
+      this.#serial.take(() =>
+        this.#ask(statement, (error, answer) => {
+          try {
+            if (error) reject(error);
+            else resolve(this.#resultOf(statement, answer));
+          } catch (unreadable) {
+            reject(unreadable);
+          }
+          this.#serial.pass();
+        }),
+      );
     });
+  }
+
+  #resultOf({ kind, untyped }: Statement, answer: Answer): StatementResult {
+    const records = this.#parse(answer.rows, answer.fields, untyped);
+    const changes = answer.command === 'SELECT' ? 0 : (answer.rowCount ?? 0);
+    return kind === 'raw'
+      ? { records, changes, names: answer.fields.map((field) => field.name) }
+      : { records, changes };
+  }
+
+  async #copy(statement: Statement): Promise<StatementResult> {
+    const { bulkInsert } = await import('./copy.js');
+    return {
+      records: [],
+      changes: await bulkInsert(statement, this.#client, (text, values) =>
+        this.#query(text, values),
+      ),
+    };
   }
 
   /** A declared cursor leaves the connection free for other statements between its batches. */
   openCursor({ sql, params, untyped }: Statement, inTransaction: boolean): DriverCursor {
     const name = `${NAME_PREFIX}${++lastName}`;
-    const idles = !inTransaction && this.#settings.pooled;
+    const idles = !inTransaction && this.#settings.release !== undefined;
     let fields: Answer['fields'] | undefined;
     const fetch = async (count: number): Promise<RawRecord[]> => {
       if (idles) this.#client.ref?.();
@@ -107,10 +142,11 @@ export class PostgresConnection implements Connection {
 
   release(broken: boolean): void {
     this.#inTransaction = false;
-    if (this.#settings.pooled) this.#client.release?.(broken || this.#broken);
+    this.#broken ||= broken;
+    this.#settings.release?.(this);
   }
 
-  async #control(sql: string): Promise<Answer> {
+  async #control(sql: string): Promise<StatementResult> {
     const answer = await this.#query(sql);
     this.#inTransaction = sql !== 'COMMIT' && sql !== 'ROLLBACK';
     if (sql === 'COMMIT' && answer.command === 'ROLLBACK') {
@@ -119,24 +155,21 @@ export class PostgresConnection implements Connection {
         'PostgreSQL rolled the transaction back, because a statement in it failed.',
       );
     }
-    return answer;
+    return { records: [], changes: 0 };
   }
 
-  async #ask(statement: Statement): Promise<Answer> {
+  #ask(statement: Statement, callback: Callback): void {
     const { sql, params } = statement;
-    if (!this.#isWorthPreparing(statement)) return await this.#query(sql, params);
+    if (!this.#isWorthPreparing(statement)) return this.#submit(sql, params, undefined, callback);
     const known = this.#names.get(sql);
     const name = known ?? `${NAME_PREFIX}${++lastName}`;
     if (!known) this.#names.set(sql, name);
-    try {
-      return await this.#query(sql, params, name);
-    } catch (error) {
-      if (!known || !isStalePlan(error)) throw error;
+    this.#submit(sql, params, name, (error, answer) => {
+      if (!error || !known || !isStalePlan(error)) return callback(error, answer);
       this.#names.delete(sql);
       // The server refused it before running it, so it is safe to send again.
-      if (this.#inTransaction) throw error;
-      return await this.#ask(statement);
-    }
+      return this.#inTransaction ? callback(error, answer) : this.#ask(statement, callback);
+    });
   }
 
   #isWorthPreparing({ kind, params }: Statement): boolean {
@@ -144,20 +177,31 @@ export class PostgresConnection implements Connection {
     return !params.some((value) => Array.isArray(value) && value.length > LONGEST_PREPARED_LIST);
   }
 
-  async #query(text: string, values?: readonly unknown[], name?: string): Promise<Answer> {
-    try {
-      const answer = await this.#client.query({
-        text,
-        values,
-        name,
-        rowMode: 'array',
-        types: AS_TEXT,
-      });
-      return Array.isArray(answer) ? answer.at(-1)! : answer;
-    } catch (error) {
-      if (isFatal(error)) this.#broken = true;
-      throw error;
-    }
+  #query(text: string, values?: readonly unknown[]): Promise<Answer> {
+    return new Promise((resolve, reject) => {
+      this.#submit(text, values, undefined, (error, answer) =>
+        error ? reject(error) : resolve(answer),
+      );
+    });
+  }
+
+  #submit(
+    text: string,
+    values: readonly unknown[] | undefined,
+    name: string | undefined,
+    callback: Callback,
+  ): void {
+    let answered = false;
+    this.#client.query(
+      { text, values, name, rowMode: 'array', types: AS_TEXT },
+      (error, answer) => {
+        // When a connection breaks, pg may call back twice.
+        if (answered) return;
+        answered = true;
+        if (error && isFatal(error)) this.#broken = true;
+        callback(error, Array.isArray(answer) ? answer.at(-1)! : answer);
+      },
+    );
   }
 
   /** A protocol message, because DEALLOCATE is refused in a failed transaction and by poolers. */

@@ -1,88 +1,65 @@
+import type { Awaitable } from '../../awaitable.js';
 import type { Connection, Diagnosis, Driver, DriverSettings } from '../driver.js';
+import { type Clients, clientsOf, OwnClients, type UserPool } from './clients.js';
 import { type Client, PostgresConnection } from './connection.js';
 import { diagnose } from './errors.js';
-import { loadParsers, type Parsers } from './parsers.js';
+import { loadParsers } from './parsers.js';
 
-interface ClientPool {
-  readonly totalCount: number;
-  readonly options?: { readonly max?: number };
-  connect(): Promise<Client>;
-  end(): Promise<void>;
-}
-
-export type ClientOrPool = Client | ClientPool;
-
-/** Dates must come as ISO text, and a zoneless column's `now()` must be UTC. */
-const SESSION_SETTINGS = "SET TimeZone = 'UTC'; SET DateStyle = 'ISO'";
-
-async function createPool(connectionString: string, settings: DriverSettings): Promise<ClientPool> {
-  const { default: pg } = await import('pg');
-  const pool = new pg.Pool({
-    connectionString,
-    max: settings.poolSize,
-    connectionTimeoutMillis: settings.poolTimeoutMs,
-    allowExitOnIdle: true,
-  });
-  // The pool drops an idle connection that fails, but an unheard error would end the process.
-  pool.on('error', () => {});
-  return pool as unknown as ClientPool;
-}
+export type ClientOrPool = Client | UserPool;
 
 export class PostgresDriver implements Driver {
   readonly capacity: number;
   readonly cursors = 'hold a connection';
-  readonly #target: string | ClientOrPool;
+  readonly batchSize = 1000;
+  readonly #clients: Clients;
   readonly #settings: DriverSettings;
   readonly #connections = new WeakMap<Client, Connection>();
-  #loading: Promise<[ClientOrPool, Parsers]> | undefined;
 
   constructor(target: string | ClientOrPool, settings: DriverSettings) {
-    this.#target = target;
+    const { poolSize, poolTimeoutMs } = settings;
     this.#settings = settings;
-    if (typeof target === 'string') this.capacity = settings.poolSize;
-    else this.capacity = 'totalCount' in target ? (target.options?.max ?? settings.poolSize) : 1;
+    this.#clients =
+      typeof target === 'string' ? new OwnClients(target, poolTimeoutMs) : clientsOf(target);
+    if (typeof target === 'string') this.capacity = poolSize;
+    else this.capacity = 'totalCount' in target ? (target.options?.max ?? poolSize) : 1;
   }
 
-  async acquire(): Promise<Connection> {
-    const [clients, parsers] = await (this.#loading ??= this.#load());
-    const pooled = 'totalCount' in clients;
-    const client = pooled ? await clients.connect() : clients;
-    return this.#connections.get(client) ?? (await this.#adopt(client, parsers, pooled));
+  acquire(): Awaitable<Connection> {
+    const client = this.#clients.take();
+    return client instanceof Promise
+      ? client.then((it) => this.#connectionOf(it))
+      : this.#connectionOf(client);
   }
 
-  async close(): Promise<void> {
-    if (typeof this.#target !== 'string') return;
-    const [pool] = (await this.#loading?.catch(() => undefined)) ?? [];
-    await (pool as ClientPool | undefined)?.end();
+  close(): Promise<void> {
+    return this.#clients.close();
   }
 
   diagnose(error: unknown): Diagnosis {
     return diagnose(error);
   }
 
-  #load(): Promise<[ClientOrPool, Parsers]> {
-    const target = this.#target;
-    return Promise.all([
-      typeof target === 'string' ? createPool(target, this.#settings) : target,
-      loadParsers(),
-    ]);
+  #connectionOf(client: Client): Awaitable<Connection> {
+    return this.#connections.get(client) ?? this.#adopt(client);
   }
 
-  async #adopt(client: Client, parsers: Parsers, pooled: boolean): Promise<Connection> {
+  async #adopt(client: Client): Promise<Connection> {
     const { statementCache, prepare } = this.#settings;
-    const connection = new PostgresConnection(client, { parsers, statementCache, pooled });
+    const { giveBack } = this.#clients;
+    const release =
+      giveBack && ((connection: PostgresConnection) => giveBack(client, connection.isBroken));
     try {
-      // The sessions of a user's own pool are theirs to set up.
-      if (typeof this.#target === 'string') {
-        client.binary = false;
-        await client.query({ text: SESSION_SETTINGS });
-      }
+      const connection = new PostgresConnection(client, {
+        parsers: await loadParsers(),
+        statementCache,
+        release,
+      });
       await prepare(connection);
+      this.#connections.set(client, connection);
+      return connection;
     } catch (error) {
-      connection.release(true);
+      giveBack?.(client, true);
       throw error;
     }
-    this.#connections.set(client, connection);
-    return connection;
   }
 }

@@ -1,4 +1,4 @@
-import { type Dialect, plainCall, quoteText } from '../../query/dialect.js';
+import { type Dialect, insertValues, plainCall, quoteText } from '../../query/dialect.js';
 import type { ColumnType } from '../../schema/column-types.js';
 import { DECIMAL_DIGITS, decoder, encoder } from './values.js';
 
@@ -116,6 +116,8 @@ export const sqliteDialect: Dialect = {
       ? { begin: ['PRAGMA query_only = ON', 'BEGIN'], after: ['PRAGMA query_only = OFF'] }
       : { begin: ['BEGIN IMMEDIATE'], after: [] },
   explain: (sql) => `EXPLAIN QUERY PLAN ${sql}`,
+  bulkRows: (width) => Math.ceil(1000 / width),
+  bulkInsert: (into, width, rows) => insertValues(into, width, rows, () => '?'),
 
   columnType({ type, autoIncrement, isPrimaryKey }) {
     if (!autoIncrement) return { sql: typeName(type) };

@@ -6,16 +6,17 @@ import type { Connection, Diagnosis, Driver, DriverCursor, DriverSettings } from
 import type { RawRecord, Statement, StatementResult } from '../statement.js';
 import { diagnose, isBusy } from './errors.js';
 import { addFunctions } from './functions.js';
+import { withoutReturning } from './returning.js';
 
 /** What is used of better-sqlite3, so that its types need not be installed. */
-interface Prepared {
+export interface Prepared {
   readonly reader: boolean;
   raw(on: boolean): Prepared;
   safeIntegers(on: boolean): Prepared;
   columns(): { name: string }[];
   all(params: readonly unknown[]): RawRecord[];
   iterate(params: readonly unknown[]): Iterator<RawRecord, undefined>;
-  run(params: readonly unknown[]): { changes: number };
+  run(params: readonly unknown[]): { changes: number; lastInsertRowid: number | bigint };
 }
 
 export interface Handle {
@@ -26,6 +27,8 @@ export interface Handle {
   aggregate(name: string, options: object): void;
   close(): void;
 }
+
+export type Run = (params: readonly unknown[]) => StatementResult;
 
 const LONGEST_PAUSE_MS = 25;
 
@@ -43,6 +46,8 @@ async function open(path: string): Promise<Handle> {
 export class SqliteDriver implements Driver {
   readonly capacity = 1;
   readonly cursors = 'block writes';
+  // A fetch costs no round trip, and few live rows keep V8's young generation small.
+  readonly batchSize = 100;
   readonly #target: string | Handle;
   readonly #settings: DriverSettings;
   #handle: Handle | undefined;
@@ -84,7 +89,7 @@ export class SqliteDriver implements Driver {
 class SqliteConnection implements Connection {
   readonly #handle: Handle;
   readonly #timeoutMs: number;
-  readonly #statements: BoundedCache<Prepared>;
+  readonly #statements: BoundedCache<Run>;
   readonly #serial = new Serial();
   readonly #beforeWrite: () => void;
 
@@ -96,6 +101,13 @@ class SqliteConnection implements Connection {
   }
 
   execute(statement: Statement): Awaitable<StatementResult> {
+    if (this.#serial.isIdle) {
+      try {
+        return this.#run(statement);
+      } catch (error) {
+        if (!isBusy(error)) throw error;
+      }
+    }
     return this.#serial.run(() => this.#patiently(() => this.#run(statement)));
   }
 
@@ -134,13 +146,25 @@ class SqliteConnection implements Connection {
   }
 
   #run({ sql, params, kind }: Statement): StatementResult {
+    // What is known of the tables may not hold after such a statement.
+    if (kind === 'raw' && /\b(?:create|alter|drop)\b/i.test(sql)) this.#statements.clear();
     if (kind === 'raw' || kind === 'control') return this.#runUncached(sql, params);
-    let prepared = this.#statements.get(sql);
-    if (!prepared) this.#statements.set(sql, (prepared = this.#prepare(sql)));
-    if (kind === 'write') this.#beforeWrite();
-    if (!prepared.reader) return { records: [], changes: prepared.run(params).changes };
-    const records = prepared.all(params);
-    return { records, changes: kind === 'write' ? records.length : 0 };
+    let run = this.#statements.get(sql);
+    if (!run) this.#statements.set(sql, (run = this.#runnerOf(sql, kind === 'write')));
+    return run(params);
+  }
+
+  #runnerOf(sql: string, writes: boolean): Run {
+    const prepared = this.#prepare(sql);
+    if (!prepared.reader)
+      return (params) => ({ records: [], changes: prepared.run(params).changes });
+    if (!writes) return (params) => ({ records: prepared.all(params), changes: 0 });
+    const returning: Run = (params) => {
+      this.#beforeWrite();
+      const records = prepared.all(params);
+      return { records, changes: records.length };
+    };
+    return withoutReturning(sql, (text) => this.#prepare(text)) ?? returning;
   }
 
   /** A PRAGMA does its work when it is prepared, so SQL that we did not write is never cached. */

@@ -141,9 +141,10 @@ function decodeText(value: unknown): string {
 
 function decodeDecimal(value: unknown, { scale }: DecimalType): string {
   const text = String(value);
-  if (typeof value !== 'number' || text.length <= DECIMAL_DIGITS) return toScale(text, scale);
+  if (typeof value === 'number' && text.length <= DECIMAL_DIGITS) return toScale(text, scale);
   const digits = parseDecimal(text) ?? refuse('a decimal');
-  if (significantDigits(digits) <= DECIMAL_DIGITS) return formatDecimal(digits, scale);
+  if (typeof value !== 'number' || significantDigits(digits) <= DECIMAL_DIGITS)
+    return formatDecimal(digits, scale);
   // The rest is the noise of floating-point arithmetic, unless it reaches into the column's places.
   if (digits.whole.length + (scale ?? 0) > DECIMAL_DIGITS) {
     refuse(`a decimal that SQLite holds exactly, in ${DECIMAL_DIGITS} significant digits`);

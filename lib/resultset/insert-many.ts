@@ -1,0 +1,99 @@
+/** Inserts a batch of rows in as few statements as their columns allow. */
+import type { Values } from '../objects.js';
+import { encoderFor, tableName } from '../query/compiler.js';
+import type { Convert } from '../query/dialect.js';
+import { Sql } from '../query/sql.js';
+import { columnList, nullOf } from '../query/write-sql.js';
+import { assignmentsOf, checkNotNull, write } from '../row/statements.js';
+import type { ResultSource } from '../schema/result-source.js';
+import { columnOf, type SourceColumn } from '../schema/source.js';
+import { failToWrite } from '../schema/values.js';
+import type { Statement } from '../storage/statement.js';
+import { stateOf } from './base.js';
+import type { AnySet } from './state.js';
+
+/** Only rows that give the same columns share a statement, so that the others get their defaults. */
+export async function insertMany(set: AnySet, rows: readonly Values[]): Promise<number> {
+  const { source } = stateOf(set);
+  for (let start = 0; start < rows.length;) {
+    const first = rows[start]!;
+    const names = Object.keys(first).filter((name) => first[name] !== undefined);
+    const columns = names.map((name) => columnOf(source.definition, name));
+    const params = columns.length > 0 ? valuesOfRun(source, columns, rows, start) : [];
+    if (params.length > 0) await set.execute(statementFor(source, columns, params));
+    else await insertAlone(set, Object.fromEntries(names.map((name) => [name, first[name]])));
+    start += params.length / columns.length || 1;
+  }
+  return rows.length;
+}
+
+async function insertAlone(set: AnySet, values: Values): Promise<void> {
+  const { source } = stateOf(set);
+  const assignments = assignmentsOf(source, values);
+  await write(
+    source,
+    { kind: 'insert', source: source.definition, assignments, returning: [], conflict: null },
+    set,
+  );
+}
+
+/** The encoded values of the rows from `start` that give exactly these columns, none of them as SQL. */
+function valuesOfRun(
+  source: ResultSource,
+  columns: readonly SourceColumn[],
+  rows: readonly Values[],
+  start: number,
+): unknown[] {
+  const { dialect } = source.engine.shapes.target;
+  const encoders = columns.map((column) => encoderFor(dialect, column.type, 'store'));
+  const positions = new Map(columns.map((column, position) => [column.name, position]));
+  const width = columns.length;
+  const end = Math.min(rows.length, start + dialect.bulkRows(width));
+  const params: unknown[] = [];
+
+  /** False if the row does not belong to the run. */
+  const add = (row: Values, offset: number): boolean => {
+    let given = 0;
+    for (let position = 0; position < width; position++) params.push(null);
+    for (const name in row) {
+      const value = row[name];
+      if (value === undefined) continue;
+      const position = columns[given]?.name === name ? given : positions.get(name);
+      if (position === undefined || value instanceof Sql) return false;
+      params[offset + position] = stored(columns[position]!, encoders[position]!, value);
+      given++;
+    }
+    return given === width;
+  };
+  let taken = 0;
+  while (start + taken < end && add(rows[start + taken]!, taken * width)) taken++;
+  params.length = taken * width;
+  return params;
+}
+
+function stored(column: SourceColumn, encode: Convert, value: unknown): unknown {
+  if (value === null) {
+    checkNotNull(column, value);
+    return nullOf(column);
+  }
+  try {
+    return encode(value);
+  } catch (error) {
+    return failToWrite(error, column, value);
+  }
+}
+
+function statementFor(
+  { definition, engine: { shapes } }: ResultSource,
+  columns: readonly SourceColumn[],
+  params: unknown[],
+): Statement {
+  const width = columns.length;
+  const bulk = { table: tableName(shapes.target, definition), columns: columnList(columns), width };
+  const into = `${bulk.table} ${bulk.columns}`;
+  const rows = params.length / width;
+  const key = `bulk ${rows} ${into}`;
+  const sql =
+    shapes.get<string>(key) ?? shapes.set(key, shapes.target.dialect.bulkInsert(into, width, rows));
+  return { sql, params, kind: 'write', sources: [definition.name], untyped: [], bulk };
+}

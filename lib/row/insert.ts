@@ -1,0 +1,120 @@
+/** The statement by which a row inserts or upserts itself. */
+import { andThen, type Awaitable } from '../awaitable.js';
+import { bind } from '../query/compiler.js';
+import { Sql } from '../query/sql.js';
+import type { Conflict, InsertRequest } from '../query/write-sql.js';
+import type { SourceColumn } from '../schema/source.js';
+import type { StatementResult } from '../storage/statement.js';
+import { type RowBase, rowState } from './base.js';
+import { acknowledge, send, type Sent } from './persist.js';
+import type { RowState } from './state.js';
+import {
+  assignmentOf,
+  checkNotNull,
+  checkWritable,
+  compileWriting,
+  type Executor,
+  write,
+  type Writing,
+} from './statements.js';
+
+function requestFor(
+  state: RowState,
+  sent: readonly Sent[],
+  conflict: Conflict | null,
+): InsertRequest {
+  const { definition: source } = state.source;
+  const isUnknown = ({ index }: SourceColumn): boolean =>
+    state.values[index] === undefined || state.values[index] instanceof Sql;
+  const returning = conflict ? source.columns : source.columns.filter(isUnknown);
+  const assignments = sent.map(({ column, value }) => assignmentOf(column, value));
+  return { kind: 'insert', source, assignments, returning, conflict };
+}
+
+function markStored(state: RowState, created: boolean): void {
+  state.status = created ? 'created' : 'fetched';
+  state.edits = undefined;
+}
+
+/** Inserts a row or, with a `conflict`, upserts it. False means that a row was there and was left alone. */
+export async function insertOrUpdate(
+  row: RowBase,
+  conflict: Conflict | null,
+  executor?: Executor,
+): Promise<boolean> {
+  const state = rowState(row);
+  const sent = send(state);
+  const request = requestFor(state, sent, conflict);
+  const { returned, inserted } = await write(state.source, request, executor);
+  if (conflict && !returned) return false;
+  markStored(state, !conflict || inserted);
+  acknowledge(state, sent, request.returning, returned);
+  return true;
+}
+
+interface PlainInsert extends Writing {
+  readonly returning: readonly SourceColumn[];
+}
+
+/** Inserts without SQL among their values differ only in which columns they give: a bit for each. */
+const COLUMNS_IN_A_MASK = 52;
+
+/**
+ * The usual insert finds its statement by the columns that it gives, without building a request and
+ * walking that, which would cost SQLite more than the insert itself.
+ */
+export function insertRow(row: RowBase): Awaitable<void> {
+  const state = rowState(row);
+  const { definition, classes, engine, storage } = state.source;
+  const values: unknown[] = [];
+  let mask = 0;
+  let isPlain = definition.columns.length <= COLUMNS_IN_A_MASK;
+  let isWatched = false;
+  for (const column of definition.columns) {
+    const value = state.values[column.index];
+    mask = mask * 2 + (value === undefined ? 0 : 1);
+    if (value === undefined) continue;
+    checkNotNull(column, value);
+    values.push(value);
+    isPlain &&= !(value instanceof Sql);
+    isWatched ||= column.mutable;
+  }
+  if (!isPlain) return insertOrUpdate(row, null).then(() => {});
+
+  const key = classes.insertKey(mask);
+  const insert = engine.shapes.get<PlainInsert>(key) ?? engine.shapes.set(key, compilePlain(state));
+  const { sql, binders, sources, untyped } = insert;
+  const running = storage.execute({
+    sql,
+    params: bind(binders, values),
+    kind: 'write',
+    sources,
+    untyped,
+  });
+  // What has answered at once left no time for an assignment, so there is little to take note of.
+  if (!(running instanceof Promise) && !isWatched) return takeReturned(state, insert, running);
+  const sent = send(state);
+  return andThen(running, ({ records: [record] }) => {
+    markStored(state, true);
+    acknowledge(state, sent, insert.returning, record && insert.decode(record));
+  });
+}
+
+function takeReturned(
+  state: RowState,
+  { returning, decode }: PlainInsert,
+  { records }: StatementResult,
+): void {
+  const returned = records[0] ? decode(records[0]) : [];
+  markStored(state, true);
+  returning.forEach((column, position) => (state.values[column.index] = returned[position]));
+}
+
+function compilePlain(state: RowState): PlainInsert {
+  checkWritable(state.source);
+  const request = requestFor(state, send(state), null);
+  return {
+    ...state.source.engine.shapes.prepare(request, [], compileWriting),
+    returning: request.returning,
+  };
+}

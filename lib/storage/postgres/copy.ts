@@ -1,0 +1,69 @@
+/** Bulk inserts by COPY, which the server takes in faster than any INSERT. Loaded on first use. */
+import { finished } from 'node:stream/promises';
+import copyStreams from 'pg-copy-streams';
+import { insertValues } from '../../query/dialect.js';
+import type { Statement } from '../statement.js';
+import type { Answer, Client } from './connection.js';
+import { placeholder, postgresDialect } from './dialect.js';
+import { arrayText } from './values.js';
+
+type Query = (text: string, values: readonly unknown[]) => Promise<Answer>;
+
+/** COPY is refused under row-level security, and would go round a view or a rule. */
+const TAKES_COPY = `SELECT 1 FROM pg_catalog.pg_class
+  WHERE oid = $1::regclass AND relkind IN ('r', 'p') AND NOT relrowsecurity AND NOT relhasrules`;
+
+/** The answer is kept for a moment only, so that a change to the table is soon seen. */
+const TRUSTED_MS = 1000;
+const known = new WeakMap<Client, { table: string; takesCopy: boolean; until: number }>();
+
+async function takesCopy(table: string, client: Client, query: Query): Promise<boolean> {
+  const last = known.get(client);
+  if (last?.table === table && performance.now() < last.until) return last.takesCopy;
+  const answer = (await query(TAKES_COPY, [table])).rows.length > 0;
+  known.set(client, { table, takesCopy: answer, until: performance.now() + TRUSTED_MS });
+  return answer;
+}
+
+/** Runs a bulk insert, and resolves to the number of its rows. */
+export async function bulkInsert(
+  { sql, params, bulk }: Statement,
+  client: Client,
+  query: Query,
+): Promise<number> {
+  const { table, columns, width } = bulk!;
+  if (await takesCopy(table, client, query)) {
+    const stream = copyStreams.from(sql);
+    client.query(stream);
+    await finished(stream.end(linesOf(params, width)));
+    return stream.rowCount;
+  }
+  const step = Math.floor(postgresDialect.parameterLimit / width) * width;
+  for (let start = 0; start < params.length; start += step) {
+    const values = params.slice(start, start + step);
+    await query(
+      insertValues(`${table} ${columns}`, width, values.length / width, placeholder),
+      values,
+    );
+  }
+  return params.length / width;
+}
+
+const SPECIAL = /[\\\t\n\r]/;
+const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r' };
+
+function fieldOf(value: unknown): string {
+  if (typeof value === 'string')
+    return SPECIAL.test(value) ? value.replace(/[\\\t\n\r]/g, (it) => ESCAPES[it]!) : value;
+  if (value === null) return '\\N';
+  if (Buffer.isBuffer(value)) return `\\\\x${value.toString('hex')}`;
+  return Array.isArray(value) ? fieldOf(arrayText(value)) : String(value);
+}
+
+function linesOf(values: readonly unknown[], width: number): string {
+  let lines = '';
+  values.forEach(
+    (value, index) => (lines += fieldOf(value) + ((index + 1) % width === 0 ? '\n' : '\t')),
+  );
+  return lines;
+}
