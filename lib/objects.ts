@@ -34,11 +34,15 @@ export function groupBy<Item, Key>(
   keyOf: (item: Item) => Key,
 ): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
+  let last: { key: Key; group: Item[] } | undefined;
   for (const item of items) {
     const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
+    // Items with one key mostly come together, which spares the look-up.
+    if (!last || last.key !== key) {
+      last = { key, group: groups.get(key) ?? [] };
+      if (last.group.length === 0) groups.set(key, last.group);
+    }
+    last.group.push(item);
   }
   return groups;
 }

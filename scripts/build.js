@@ -1,26 +1,33 @@
 // Builds dist/: declarations by tsc, and each entry as one file, since Node loads many small ones slowly.
 import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 
+/** Development dependencies that are built in: finding each at start-up takes longer than running it. */
+const BUILT_IN = ['leven', 'postgres-array'];
+
+const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+const external = ['resultset', ...Object.keys({ ...dependencies, ...optionalDependencies })];
 const common = {
   bundle: true,
   format: 'esm',
   platform: 'node',
   target: 'node20.19',
-  packages: 'external',
+  external,
   outdir: 'dist',
 };
+
+function licenceOf(name) {
+  const file = readdirSync(`node_modules/${name}`).find((entry) => /^licen[cs]e/i.test(entry));
+  return `${name}\n\n${readFileSync(`node_modules/${name}/${file}`, 'utf8')}`;
+}
 
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, [compiler, '--emitDeclarationOnly', '--outDir', 'dist/types'], {
   stdio: 'inherit',
 });
 await build({ ...common, entryPoints: { index: 'lib/index.ts' }, splitting: true });
-await build({
-  ...common,
-  entryPoints: { components: 'components/index.ts' },
-  external: ['resultset'],
-});
+await build({ ...common, entryPoints: { components: 'components/index.ts' } });
+writeFileSync('dist/THIRD-PARTY-LICENCES.txt', BUILT_IN.map(licenceOf).join('\n\n'));

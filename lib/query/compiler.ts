@@ -30,15 +30,17 @@ export interface Compiled {
 }
 
 export function bind(binders: readonly Binder[], values: readonly unknown[]): unknown[] {
-  return binders.map(({ bound, encode, subject, ifNull }) => {
+  const params: unknown[] = [];
+  for (const { bound, encode, subject, ifNull } of binders) {
     const value = bound.slot === null ? bound.value : values[bound.slot];
-    if (value instanceof Unavailable) value.fail();
+    if (typeof value === 'object' && value instanceof Unavailable) value.fail();
     try {
-      return value === null ? ifNull : encode(value);
+      params.push(value === null ? ifNull : encode(value));
     } catch (error) {
-      return failToWrite(error, subject, value);
+      failToWrite(error, subject, value);
     }
-  });
+  }
+  return params;
 }
 
 /** Checks a value against a type, and encodes it. */

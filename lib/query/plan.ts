@@ -88,7 +88,7 @@ export function collapses(query: Query): boolean {
 }
 
 /** A subselect may hold a row twice, which a table cannot. */
-function isOwnSelect({ visible }: Layout): boolean {
+export function isOwnSelect({ visible }: Layout): boolean {
   const { from } = visible[0]!.query;
   return from !== null && from.kind !== 'hop';
 }

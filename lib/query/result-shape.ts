@@ -6,7 +6,7 @@ import type { Subject } from '../schema/values.js';
 import type { Compiler } from './compiler.js';
 import type { Field } from './fields.js';
 import { isLeftJoined, type JoinedTable, pathOf, tablesUnder } from './layout.js';
-import type { Plan } from './plan.js';
+import { isOwnSelect, type Plan } from './plan.js';
 import type { Rendered } from './scope.js';
 import type { OutputColumn } from './select.js';
 
@@ -142,16 +142,19 @@ function childShape(build: Build, table: JoinedTable): ChildShape {
   };
 }
 
+/** Whether a row of a table may stand in several records of one parent. */
+function mayRepeat({ layout, multiplying }: Plan, table: JoinedTable): boolean {
+  const [path, above] = [pathOf(table), pathOf(layout.current)];
+  const repeats = (other: JoinedTable): boolean =>
+    above.includes(other) || (!!other.edge?.many && !path.includes(other));
+  return isOwnSelect(layout) || [...multiplying].some(repeats);
+}
+
 function childKey({ plan, outputs }: Build, table: JoinedTable): Slot[] | undefined {
+  if (!mayRepeat(plan, table)) return undefined;
   const { identity, name } = table.source;
   if (identity)
     return plan.scope.tables.columns(table, identity).map((column) => outputs.peek(column));
-  const path = pathOf(table);
-  const isAbove = (other: JoinedTable): boolean => pathOf(plan.scope.current).includes(other);
-  const repeated = [...plan.multiplying].some(
-    (other) => isAbove(other) || (other.edge?.many && !path.includes(other)),
-  );
-  if (!repeated) return undefined;
   return fail(
     'INCOMPLETE_KEY',
     `${name} has no primary key, so its rows cannot be told apart when another join repeats them. ` +

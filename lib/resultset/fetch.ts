@@ -1,5 +1,5 @@
 /** Runs a resultset's query, and makes results of all its records at once. */
-import { andThen, type Awaitable } from '../awaitable.js';
+import type { Awaitable } from '../awaitable.js';
 import { bind } from '../query/compiler.js';
 import type { Reading } from '../query/read-sql.js';
 import type { RawRecord, Statement } from '../storage/statement.js';
@@ -34,9 +34,9 @@ export function prepareRows(set: AnySet, state: SetState, streaming = false): Pr
 }
 
 export function fetchPrepared(prepared: Prepared): Awaitable<unknown[]> {
-  return andThen(prepared.set.execute(prepared.statement), ({ records }) =>
-    resultsOf(prepared, records),
-  );
+  const result = prepared.set.execute(prepared.statement);
+  if (result instanceof Promise) return result.then(({ records }) => resultsOf(prepared, records));
+  return resultsOf(prepared, result.records);
 }
 
 export function resultsOf(prepared: Prepared, records: RawRecord[]): Awaitable<unknown[]> {
@@ -58,10 +58,15 @@ export async function resultsOfGroups(prepared: Prepared, groups: Group[]): Prom
   );
 }
 
-function inflaterOf({ reader, state }: Prepared): Inflater {
-  return new Inflater(reader.root, state.source, state.extras.resultClass);
+/** A shape is mostly asked for again with the same source and result class, so its last inflater is kept. */
+function inflaterOf({ reader, state: { source, extras } }: Prepared): Inflater {
+  if (reader.inflater?.source !== source || reader.inflater.resultClass !== extras.resultClass) {
+    reader.inflater = new Inflater(reader.root, source, extras.resultClass);
+  }
+  return reader.inflater;
 }
 
 function announce(set: AnySet, results: unknown[]): Awaitable<unknown[]> {
-  return andThen(set.afterFetch(results), () => results);
+  const seeing = set.afterFetch(results);
+  return seeing instanceof Promise ? seeing.then(() => results) : results;
 }

@@ -129,9 +129,10 @@ function findInTable(set: AnySet, state: SetState, key: readonly unknown[]): Awa
       }).reader,
     );
   const statement = statementOf(reader, reader.kind, key);
-  return andThen(fetchPrepared({ set, state, reader, statement }), (rows) =>
-    firstOf(rows, state, 'find'),
-  );
+  const rows = fetchPrepared({ set, state, reader, statement });
+  return rows instanceof Promise
+    ? rows.then((all) => firstOf(all, state, 'find'))
+    : firstOf(rows, state, 'find');
 }
 
 export function find(set: AnySet, parameters: readonly unknown[]): Awaitable<unknown> {

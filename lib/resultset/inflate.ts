@@ -38,11 +38,15 @@ function makerOf(reader: ShapeReader, source: ResultSource, resultClass: ResultC
 
 /** Makes the results of one level of a shape, for one source and result class. */
 export class Inflater {
+  readonly source: ResultSource;
+  readonly resultClass: ResultClass | null;
   readonly #reader: ShapeReader;
   readonly #make: Make;
   readonly #children: readonly (readonly [ChildShape, Inflater])[];
 
   constructor(reader: ShapeReader, source: ResultSource, resultClass: ResultClass | null) {
+    this.source = source;
+    this.resultClass = resultClass;
     this.#reader = reader;
     this.#make = makerOf(reader, source, resultClass);
     this.#children = reader.children.map((child) => [
@@ -55,8 +59,9 @@ export class Inflater {
     const reader = this.#reader;
     if (reader.keyOf || this.#children.length > 0)
       return groupsIn(records, reader).map((group) => this.one(group));
-    const make = this.#make;
-    return records.map((record) => make(record, undefined));
+    const results: unknown[] = [];
+    for (const record of records) results.push(this.#make(record, undefined));
+    return results;
   }
 
   /** `loaded` has the results of relationships that were fetched by other statements. */
@@ -64,8 +69,7 @@ export class Inflater {
     if (this.#children.length === 0) return this.#make(group[0]!, loaded);
     const prefetched: Values = {};
     for (const [{ relationship, presence }, inflater] of this.#children) {
-      const present =
-        presence.length === 0 ? group : group.filter((record) => isPresent(record, presence));
+      const present = presence.length === 0 ? group : withRow(group, presence);
       if (relationship.many) prefetched[relationship.name] = inflater.all(present);
       else prefetched[relationship.name] = present.length > 0 ? inflater.one(present) : null;
     }
@@ -79,6 +83,15 @@ export class Inflater {
   }
 }
 
+/** The records in which a left-joined row is there. That is mostly all of them, which needs no copy. */
+function withRow(group: Group, positions: readonly number[]): Group {
+  for (const record of group) {
+    if (!isPresent(record, positions)) return group.filter((other) => isPresent(other, positions));
+  }
+  return group;
+}
+
 function isPresent(record: RawRecord, positions: readonly number[]): boolean {
-  return positions.some((position) => record[position] !== null);
+  for (const position of positions) if (record[position] !== null) return true;
+  return false;
 }

@@ -6,6 +6,7 @@ import { compileRows, type RowsReading, type RowsRequest } from '../query/read-s
 import type { ChildShape, RowShape, Slot } from '../query/result-shape.js';
 import { type Decode, listDecoder, objectDecoder, valueDecoder } from '../row/decoding.js';
 import type { Statement } from '../storage/statement.js';
+import type { Inflater } from './inflate.js';
 
 export class ShapeReader<Shape extends RowShape = RowShape> {
   readonly shape: Shape;
@@ -65,10 +66,11 @@ function keyReader(key: readonly Slot[], dialect: Dialect): Decode<unknown> {
 export interface Reader extends RowsReading {
   readonly root: ShapeReader;
   readonly kind: Statement['kind'];
+  inflater: Inflater | undefined;
 }
 
 export function compileReader(request: RowsRequest, target: Target): Reader {
   const reading = compileRows(request, target);
   const root = new ShapeReader(reading.shape, target.dialect);
-  return { ...reading, root, kind: request.query.lock ? 'lock' : 'read' };
+  return { ...reading, root, kind: request.query.lock ? 'lock' : 'read', inflater: undefined };
 }

@@ -59,6 +59,7 @@ export function sortValues(source: ResultSource, given: unknown): Sorted {
     const message = `The values for a row of ${definition.name} are an object, not ${describeValue(given)}.`;
     fail('INVALID_ARGUMENT', message, { source: definition.name });
   }
+  if (isJustColumns(definition, given)) return { columns: { ...given }, parents: [], children: [] };
   const sorted: Sorted = { columns: {}, parents: [], children: [] };
   for (const name of Object.keys(given)) {
     const value = given[name];
@@ -67,6 +68,12 @@ export function sortValues(source: ResultSource, given: unknown): Sorted {
     else if (value !== undefined) sorted.columns[name] = value;
   }
   return sorted;
+}
+
+/** The usual case, in which a spread does the copying several times faster than a loop. */
+function isJustColumns({ columnsByName }: Source, given: Values): boolean {
+  for (const name in given) if (given[name] === undefined || !columnsByName.has(name)) return false;
+  return true;
 }
 
 function relationshipIn(source: Source, name: string): SourceRelationship {

@@ -151,8 +151,9 @@ export abstract class RowBase extends Componentised {
     const state = rowState(this);
     const saved = state.save();
     try {
-      for (const name of Object.keys(values)) {
-        if (values[name] !== undefined) this.setColumn(name, values[name]);
+      for (const name in values) {
+        const value = values[name];
+        if (value !== undefined && Object.hasOwn(values, name)) this.setColumn(name, value);
       }
     } catch (error) {
       state.restore(saved);

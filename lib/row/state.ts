@@ -83,11 +83,7 @@ export class RowState {
   }
 
   static blank(source: ResultSource): RowState {
-    return new RowState(
-      source,
-      source.definition.columns.map(() => undefined),
-      false,
-    );
+    return new RowState(source, source.classes.noValues.slice(), false);
   }
 
   get inStorage(): boolean {
@@ -121,7 +117,7 @@ export class RowState {
       if (!stored.has(column)) stored.set(column, previous);
     }
     this.values[column.index] = value;
-    if (!sameValue(column, previous, value)) this.forgetRelatedBy(column);
+    if (this.prefetched && !sameValue(column, previous, value)) this.forgetRelatedBy(column);
   }
 
   isDirty(column: SourceColumn): boolean {
@@ -171,12 +167,12 @@ export class RowState {
 
   save(): Saved {
     const { values, status, extras, edits } = this;
-    return { values: [...values], status, extras, edits: copyOf(edits) };
+    return { values: values.slice(), status, extras, edits: copyOf(edits) };
   }
 
   restore({ values, status, extras, edits }: Saved): void {
     const before = this.values;
-    Object.assign(this, { values: [...values], status, extras, edits: copyOf(edits) });
+    Object.assign(this, { values: values.slice(), status, extras, edits: copyOf(edits) });
     for (const column of this.source.definition.columns) {
       if (before[column.index] !== values[column.index]) this.forgetRelatedBy(column);
     }

@@ -53,6 +53,8 @@ export class SourceClasses {
   readonly hasDefaultConditions: boolean;
   /** Under this, the cache of shapes has its find by primary key. */
   readonly findKey: string;
+  /** The values of a row that has none yet. */
+  readonly noValues: readonly unknown[];
   /** A component may change the values of a row as they are assigned. */
   readonly hasValueHooks: boolean;
   readonly overridesNewResult: boolean;
@@ -70,6 +72,7 @@ export class SourceClasses {
     this.schema = schema;
     this.own = withCompanions({ components, options: new Map() });
     this.#customRow = row;
+    this.noValues = source.columns.map(() => undefined);
     this.findKey = `find ${source.id}`;
 
     const setRecipe = this.#recipe(ResultSet, resultset, this.own);

@@ -3,25 +3,20 @@ import { BoundedCache } from '../../bounded-cache.js';
 import { fail } from '../../errors.js';
 import type { Connection, DriverCursor } from '../driver.js';
 import type { RawRecord, Statement, StatementResult } from '../statement.js';
+import {
+  type Answer,
+  type Callback,
+  DirectQuery,
+  type Request,
+  type Wire,
+} from './direct-query.js';
 import { isFatal, isStalePlan } from './errors.js';
 import type { Parsers } from './parsers.js';
-
-type Callback = (error: Error | null, answer: Answer) => void;
-
-export interface Answer {
-  readonly command: string;
-  readonly rowCount: number | null;
-  readonly rows: RawRecord[];
-  readonly fields: readonly { readonly name: string; readonly dataTypeID: number }[];
-}
 
 /** What is used of a pg client, so that its types need not be installed. */
 export interface Client {
   binary?: boolean;
-  readonly connection?: {
-    readonly parsedStatements: Record<string, string>;
-    close(what: { type: 'S'; name: string }): void;
-  };
+  readonly connection?: Wire;
   query(
     config: object,
     callback?: (error: Error | null, answer: Answer | Answer[]) => void,
@@ -45,6 +40,8 @@ let lastName = 0;
 export interface ConnectionSettings {
   readonly parsers: Parsers;
   readonly statementCache: number;
+  /** We made the client, so it is known to be one that takes a {@link DirectQuery}. */
+  readonly own: boolean;
   /** Gives the client back to its pool. A client of the user's own has none. */
   readonly release: ((connection: PostgresConnection) => void) | undefined;
 }
@@ -159,12 +156,13 @@ export class PostgresConnection implements Connection {
   }
 
   #ask(statement: Statement, callback: Callback): void {
-    const { sql, params } = statement;
-    if (!this.#isWorthPreparing(statement)) return this.#submit(sql, params, undefined, callback);
-    const known = this.#names.get(sql);
-    const name = known ?? `${NAME_PREFIX}${++lastName}`;
-    if (!known) this.#names.set(sql, name);
-    this.#submit(sql, params, name, (error, answer) => {
+    const { sql, params, kind, untyped } = statement;
+    const prepares = this.#isWorthPreparing(statement);
+    const known = prepares ? this.#names.get(sql) : undefined;
+    const name = known ?? (prepares ? `${NAME_PREFIX}${++lastName}` : undefined);
+    if (name && !known) this.#names.set(sql, name);
+    const request = { text: sql, values: params, name, described: untyped?.length !== 0 };
+    this.#submit(request, kind !== 'raw', (error, answer) => {
       if (!error || !known || !isStalePlan(error)) return callback(error, answer);
       this.#names.delete(sql);
       // The server refused it before running it, so it is safe to send again.
@@ -177,31 +175,28 @@ export class PostgresConnection implements Connection {
     return !params.some((value) => Array.isArray(value) && value.length > LONGEST_PREPARED_LIST);
   }
 
-  #query(text: string, values?: readonly unknown[]): Promise<Answer> {
+  #query(text: string, values: readonly unknown[] = []): Promise<Answer> {
+    const request = { text, values, name: undefined, described: true };
     return new Promise((resolve, reject) => {
-      this.#submit(text, values, undefined, (error, answer) =>
+      this.#submit(request, text.startsWith('FETCH'), (error, answer) =>
         error ? reject(error) : resolve(answer),
       );
     });
   }
 
-  #submit(
-    text: string,
-    values: readonly unknown[] | undefined,
-    name: string | undefined,
-    callback: Callback,
-  ): void {
+  /** Only one statement that gives its rows at once can go `direct`; a user's SQL may be anything. */
+  #submit(request: Request, direct: boolean, callback: Callback): void {
     let answered = false;
-    this.#client.query(
-      { text, values, name, rowMode: 'array', types: AS_TEXT },
-      (error, answer) => {
-        // When a connection breaks, pg may call back twice.
-        if (answered) return;
-        answered = true;
-        if (error && isFatal(error)) this.#broken = true;
-        callback(error, Array.isArray(answer) ? answer.at(-1)! : answer);
-      },
-    );
+    const answer = (error: Error | null, result: Answer | Answer[]): void => {
+      // When a connection breaks, pg may call back twice.
+      if (answered) return;
+      answered = true;
+      if (error && isFatal(error)) this.#broken = true;
+      callback(error, Array.isArray(result) ? result.at(-1)! : result);
+    };
+    const { text, values, name } = request;
+    if (direct && this.#settings.own) this.#client.query(new DirectQuery(request, answer));
+    else this.#client.query({ text, values, name, rowMode: 'array', types: AS_TEXT }, answer);
   }
 
   /** A protocol message, because DEALLOCATE is refused in a failed transaction and by poolers. */

@@ -3,7 +3,8 @@ import { finished } from 'node:stream/promises';
 import copyStreams from 'pg-copy-streams';
 import { insertValues } from '../../query/dialect.js';
 import type { Statement } from '../statement.js';
-import type { Answer, Client } from './connection.js';
+import type { Client } from './connection.js';
+import type { Answer } from './direct-query.js';
 import { placeholder, postgresDialect } from './dialect.js';
 import { arrayText } from './values.js';
 

@@ -53,6 +53,7 @@ export class PostgresDriver implements Driver {
         parsers: await loadParsers(),
         statementCache,
         release,
+        own: this.#clients instanceof OwnClients,
       });
       await prepare(connection);
       this.#connections.set(client, connection);

@@ -121,7 +121,10 @@ function elementsDecoder({ element }: ArrayType): Convert {
 export function arrayText(items: readonly unknown[]): string {
   const texts = items.map((item) => {
     if (item === null) return 'NULL';
-    return isList(item) ? arrayText(item) : `"${String(item).replace(/["\\]/g, '\\$&')}"`;
+    if (isList(item)) return arrayText(item);
+    if (typeof item === 'number') return item;
+    const text = Buffer.isBuffer(item) ? `\\x${item.toString('hex')}` : String(item);
+    return `"${text.replace(/["\\]/g, '\\$&')}"`;
   });
   return `{${texts.join(',')}}`;
 }

@@ -8,15 +8,18 @@ import { diagnose, isBusy } from './errors.js';
 import { addFunctions } from './functions.js';
 import { withoutReturning } from './returning.js';
 
-/** What is used of better-sqlite3, so that its types need not be installed. */
+/**
+ * What is used of better-sqlite3, so that its types need not be installed. It binds values faster as
+ * arguments than as a list, and no statement has too many for the stack.
+ */
 export interface Prepared {
   readonly reader: boolean;
   raw(on: boolean): Prepared;
   safeIntegers(on: boolean): Prepared;
   columns(): { name: string }[];
-  all(params: readonly unknown[]): RawRecord[];
+  all(...params: unknown[]): RawRecord[];
   iterate(params: readonly unknown[]): Iterator<RawRecord, undefined>;
-  run(params: readonly unknown[]): { changes: number; lastInsertRowid: number | bigint };
+  run(...params: unknown[]): { changes: number; lastInsertRowid: number | bigint };
 }
 
 export interface Handle {
@@ -92,6 +95,7 @@ class SqliteConnection implements Connection {
   readonly #statements: BoundedCache<Run>;
   readonly #serial = new Serial();
   readonly #beforeWrite: () => void;
+  #mayHaveEnded = true;
 
   constructor(handle: Handle, { statementCache, poolTimeoutMs }: DriverSettings) {
     this.#handle = handle;
@@ -121,12 +125,17 @@ class SqliteConnection implements Connection {
     return {
       fetch: (count) => (iterator ? take(iterator, count) : this.#patiently(() => start(count))),
       finish: (records) => records,
-      close: () => void iterator?.return?.(),
+      close: () => {
+        this.#mayHaveEnded = true;
+        iterator?.return?.();
+      },
     };
   }
 
   hasLostTransaction(): boolean {
-    return !this.#handle.inTransaction;
+    // Asking the driver takes time, and our own statements end no transaction unless they fail.
+    if (this.#mayHaveEnded) this.#mayHaveEnded = !this.#handle.inTransaction;
+    return this.#mayHaveEnded;
   }
 
   /** Closing would lose a database in memory, so a broken connection is only put right. */
@@ -148,20 +157,24 @@ class SqliteConnection implements Connection {
   #run({ sql, params, kind }: Statement): StatementResult {
     // What is known of the tables may not hold after such a statement.
     if (kind === 'raw' && /\b(?:create|alter|drop)\b/i.test(sql)) this.#statements.clear();
+    const before = this.#mayHaveEnded;
+    this.#mayHaveEnded = true;
     if (kind === 'raw' || kind === 'control') return this.#runUncached(sql, params);
     let run = this.#statements.get(sql);
     if (!run) this.#statements.set(sql, (run = this.#runnerOf(sql, kind === 'write')));
-    return run(params);
+    const result = run(params);
+    this.#mayHaveEnded = before;
+    return result;
   }
 
   #runnerOf(sql: string, writes: boolean): Run {
     const prepared = this.#prepare(sql);
     if (!prepared.reader)
-      return (params) => ({ records: [], changes: prepared.run(params).changes });
-    if (!writes) return (params) => ({ records: prepared.all(params), changes: 0 });
+      return (params) => ({ records: [], changes: prepared.run(...params).changes });
+    if (!writes) return (params) => ({ records: prepared.all(...params), changes: 0 });
     const returning: Run = (params) => {
       this.#beforeWrite();
-      const records = prepared.all(params);
+      const records = prepared.all(...params);
       return { records, changes: records.length };
     };
     return withoutReturning(sql, (text) => this.#prepare(text)) ?? returning;
@@ -177,8 +190,8 @@ class SqliteConnection implements Connection {
       if (!isScript || params.length > 0) throw error;
       return this.#runScript(sql);
     }
-    if (!prepared.reader) return { records: [], changes: prepared.run(params).changes };
-    const records = prepared.all(params);
+    if (!prepared.reader) return { records: [], changes: prepared.run(...params).changes };
+    const records = prepared.all(...params);
     return { records, changes: 0, names: prepared.columns().map((column) => column.name) };
   }
 

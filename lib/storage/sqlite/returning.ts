@@ -22,7 +22,7 @@ export function withoutReturning(sql: string, prepare: (sql: string) => Prepared
   const [, insert, schema, table, given, list] = INSERT.exec(sql) ?? [];
   if (!insert || namesIn(list).some((name) => namesIn(given).includes(name))) return undefined;
   const ask = (pragma: string): unknown[][] =>
-    prepare(`PRAGMA ${schema ? `${schema}.` : ''}${pragma}(${table})`).all([]);
+    prepare(`PRAGMA ${schema ? `${schema}.` : ''}${pragma}(${table})`).all();
   const columns = ask('table_xinfo').map(([, name, type, , value, key, hidden]) => ({
     name,
     type,
@@ -43,7 +43,7 @@ export function withoutReturning(sql: string, prepare: (sql: string) => Prepared
 
   const prepared = prepare(insert);
   return (params) => {
-    const { changes, lastInsertRowid } = prepared.run(params);
+    const { changes, lastInsertRowid } = prepared.run(...params);
     const record = returned.map((what) => (what === 'rowid' ? lastInsertRowid : null));
     return { records: changes > 0 ? [record] : [], changes };
   };
