@@ -9,7 +9,7 @@ import { stateOf } from './base.js';
 import { needsLinking, withSetValues, writing } from './create.js';
 import type { AnySet } from './state.js';
 
-const ROWS_IN_A_BATCH = 2000;
+const MOST_ROWS_IN_A_BATCH = 5000;
 
 function isIterable(input: unknown): input is Iterable<unknown> | AsyncIterable<unknown> {
   return (
@@ -72,6 +72,11 @@ async function load(
 ): Promise<number> {
   const items = new Items();
   const prepare = preparer(set);
+  const { engine, definition } = stateOf(set).source;
+  const batchSize = Math.min(
+    MOST_ROWS_IN_A_BATCH,
+    engine.shapes.target.dialect.bulkRows(definition.columns.length),
+  );
   const batch: Values[] = [];
   let count = 0;
   const flush = async (): Promise<void> => {
@@ -88,7 +93,7 @@ async function load(
     if (given === undefined) return undefined;
     const values = prepare(given);
     if (!values) return createAlone(given);
-    return batch.push(values) >= ROWS_IN_A_BATCH ? flush() : undefined;
+    return batch.push(values) >= batchSize ? flush() : undefined;
   };
   if (Symbol.asyncIterator in input) {
     for await (const item of input) {

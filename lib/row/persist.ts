@@ -1,6 +1,6 @@
 /** The single statements by which a row updates and deletes itself, and what it notes of a write. */
 import type { Awaitable } from '../awaitable.js';
-import { fail } from '../errors.js';
+import { fail, hasCode } from '../errors.js';
 import type { Values } from '../objects.js';
 import { emptyQuery, type Query, withCondition } from '../query/nodes.js';
 import { parseCondition } from '../query/parse-condition.js';
@@ -126,6 +126,7 @@ export function undoably<Result>(row: RowBase, work: () => Awaitable<Result>): A
   const saved = state.save();
   const { undo } = state;
   const putBack = (error: unknown): never => {
+    if (hasCode(error, 'AFTER_COMMIT_FAILED')) throw error;
     state.restore(saved);
     state.undo = undo;
     throw error;

@@ -10,6 +10,7 @@ const FIRST_BATCH = 100;
 const SPOOLED_BATCH = 1000;
 /** An unread cursor holds a connection or a lock for this long at most. */
 const IDLE_MS = 1000;
+const LONGEST_RUN_MS = 20;
 /** How many more records are kept for a reader that said it would probably not go on. */
 const KEPT_WHEN_PARKED = 10_000;
 
@@ -46,6 +47,7 @@ export class Cursor implements RecordStream {
   #parking: NodeJS.Immediate | undefined;
   #parked = false;
 
+  #lastTurn = performance.now();
   #rows = 0;
   #ms = 0;
 
@@ -105,9 +107,14 @@ export class Cursor implements RecordStream {
     return records;
   }
 
-  #next(): Awaitable<RawRecord[] | undefined> {
+  async #next(): Promise<RawRecord[] | undefined> {
     this.#idle?.refresh();
-    return this.#lease ? this.#fetch(this.#host.batchSize) : this.#spool?.read();
+    // SQLite and the spool answer at once, so a long loop would never let a timer or a socket in.
+    if (performance.now() > this.#lastTurn + LONGEST_RUN_MS) {
+      await nextTurn();
+      this.#lastTurn = performance.now();
+    }
+    return this.#lease ? await this.#fetch(this.#host.batchSize) : this.#spool?.read();
   }
 
   async #fetch(count: number): Promise<RawRecord[]> {

@@ -76,7 +76,11 @@ export type AnyCondition = { readonly [name: string]: unknown } | Sql | readonly
 
 type Prefixed<Alias extends string, Table> = unknown extends Table
   ? Record<`${Alias}.${string}`, unknown>
-  : { [Name in keyof InputsOf<Table> & string as `${Alias}.${Name}`]: InputsOf<Table>[Name] };
+  : WithPrefix<Alias, InputsOf<Table>>;
+
+type WithPrefix<Alias extends string, Fields> = {
+  [Name in keyof Fields & string as `${Alias}.${Name}`]: Fields[Name];
+};
 
 export type Intersect<Union> = (Union extends unknown ? (part: Union) => void : never) extends (
   whole: infer Whole,

@@ -33,13 +33,13 @@ export type NamesOfKind<Table, Kind> = {
   string;
 
 /** The values of a table's columns, as a row holds them. */
-export type ValuesOf<Table> = {
-  -readonly [Name in keyof ColumnsOf<Table>]: Get<ColumnsOf<Table>[Name], '$value'>;
-};
+export type ValuesOf<Table> = Project<ColumnsOf<Table>, '$value'>;
 
 /** The values that a table's columns take. */
-export type InputsOf<Table> = {
-  -readonly [Name in keyof ColumnsOf<Table>]: Get<ColumnsOf<Table>[Name], '$input'>;
+export type InputsOf<Table> = Project<ColumnsOf<Table>, '$input'>;
+
+type Project<Columns, Key extends string> = {
+  -readonly [Name in keyof Columns]: Columns[Name][Key & keyof Columns[Name]];
 };
 
 export type SourcesOf<Schema> = Get<Schema, '$sources', Nothing>;

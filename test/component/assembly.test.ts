@@ -55,6 +55,26 @@ describe('assembling components', () => {
     expect([forwards.path, backwards.path, forwards.path]).to.eql(['ABSC', 'CBAS', 'ABSC']);
   });
 
+  it('keeps constructors and members right for classes assembled before and after an order differs', () => {
+    const [X, Y, Z] = ['X', 'Y', 'Z'].map((name) => tracing(name));
+    const orders = [[X, Y, Z], [X, Y, Z], [Y, Z], [Z, X], [X], [Z, Y, X]];
+    const sets = [];
+    for (const order of orders) {
+      sets.push(setOf(undefined, order));
+      const paths = sets.map((set) => set.search({}).path);
+      expect(paths).to.eql(
+        orders.slice(0, sets.length).map((it) => it.map(({ name }) => name).join('')),
+      );
+    }
+  });
+
+  it('does not take another component’s defaults for its own, once that follows it', async () => {
+    const Before = tracing('Before');
+    expect(setOf(undefined, [Before, Paging]).path).to.equal('Before');
+    expect(Before.defaults).to.equal(undefined);
+    await refused(() => Before.with({ rows: 1 }), 'INVALID_COMPONENT', 'takes no options');
+  });
+
   it('loads once what both the class and the schema load', () => {
     class Things extends ResultSet.loadComponents(Paging) {}
     expect(setOf(Things, [Standard]).constructor.mro).to.eql([

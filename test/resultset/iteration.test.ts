@@ -35,6 +35,17 @@ eachDatabase('iteration', (engine) => {
     expect(made).to.be.within(5, 1000);
   });
 
+  it('lets the event loop turn during a long loop that awaits nothing else', async () => {
+    const { counters } = await openCounters(engine, 3000);
+    let turned = false;
+    for await (const { id } of counters) {
+      if (id !== 0) continue;
+      setImmediate(() => (turned = true));
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30);
+    }
+    expect(turned).to.equal(true);
+  });
+
   it('keeps a parent whole when its children span batches', async () => {
     const { counters } = await openCounters(engine, 4000);
     await counters

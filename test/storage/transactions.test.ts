@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
-import { sql } from 'resultset';
+import { defineSchema, Row, sql } from 'resultset';
 import { Counters, openCounters } from '../support/counters.js';
 import { eachDatabase, range, refused, runScript, signal } from '../support/databases.js';
-import { ids, openMusic } from '../support/music.js';
+import { ids, openMusic, sources } from '../support/music.js';
 
 const undo = new Error('undo');
 const rolledBack = async (db, work, options) => {
@@ -160,6 +160,21 @@ eachDatabase('transactions', (engine) => {
       (await refused(db.txnDo(work, { retries: 3 }), 'AFTER_COMMIT_FAILED', 'was committed')).cause,
     ).to.equal(undo);
     expect(await ids(counters)).to.eql([1, 2]);
+  });
+
+  it('leave a row stored when its own transaction committed, and only a callback failed', async () => {
+    class Announcing extends Row.component() {
+      async insert() {
+        await super.insert();
+        if (this.resultSource.name === 'Album')
+          await this.resultSource.db.afterCommit(() => Promise.reject(undo));
+        return this;
+      }
+    }
+    const own = await engine.open(defineSchema(sources, { components: [Announcing] }));
+    const row = own.resultset('Artist').newResult({ name: 'Eve', albums: [{ title: 'First' }] });
+    await refused(row.insert(), 'AFTER_COMMIT_FAILED');
+    expect([row.inStorage, await row.countRelated('albums')]).to.eql([true, 1]);
   });
 
   it('refuse writes when read-only, and options that make no sense', async () => {

@@ -63,8 +63,10 @@ function fieldOf(value: unknown): string {
 
 function linesOf(values: readonly unknown[], width: number): string {
   let lines = '';
-  values.forEach(
-    (value, index) => (lines += fieldOf(value) + ((index + 1) % width === 0 ? '\n' : '\t')),
-  );
+  for (let start = 0; start < values.length; start += width) {
+    let line = fieldOf(values[start]);
+    for (let column = 1; column < width; column++) line += `\t${fieldOf(values[start + column])}`;
+    lines += `${line}\n`;
+  }
   return lines;
 }

@@ -117,7 +117,7 @@ export function decoder(type: ColumnType): Convert {
     case 'blob':
       return (value) => accept(type, value, 'compare');
     case 'decimal':
-      return (value) => decodeDecimal(value, type);
+      return decimalDecoder(type);
     case 'json':
       return decodeJson;
     case 'date':
@@ -137,6 +137,21 @@ function decodeText(value: unknown): string {
   if (typeof value === 'string') return value;
   const exact = typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
   return exact ? String(value) : refuse('text');
+}
+
+/**
+ * A number that fits the column's places exactly, as nearly all do, is formatted directly. `String`
+ * would leave each text in V8's cache of numbers, which makes the heap grow during a long stream.
+ */
+function decimalDecoder(type: DecimalType): Convert {
+  const { scale } = type;
+  if (scale === undefined || scale > DECIMAL_DIGITS) return (value) => decodeDecimal(value, type);
+  const unit = 10 ** scale;
+  return (value) => {
+    const units = typeof value === 'number' ? Math.round(value * unit) : NaN;
+    const fits = units / unit === value && Math.abs(units) < 10 ** DECIMAL_DIGITS;
+    return fits ? (value as number).toFixed(scale) : decodeDecimal(value, type);
+  };
 }
 
 function decodeDecimal(value: unknown, { scale }: DecimalType): string {
