@@ -37,3 +37,6 @@ export type { QueryEvent } from './storage/tracer.js';
 export type { TransactionOptions } from './storage/transactions.js';
 export type { AnyAttributes, Refined } from './types/attributes.js';
 export type { AnyCondition, Condition } from './types/conditions.js';
+
+// TypeScript can name only those types in a user's declarations whose entry is in the program.
+export type {} from './types/index.js';

@@ -29,5 +29,8 @@ execFileSync(process.execPath, [compiler, '--emitDeclarationOnly', '--outDir', '
   stdio: 'inherit',
 });
 await build({ ...common, entryPoints: { index: 'lib/index.ts' }, splitting: true });
-await build({ ...common, entryPoints: { components: 'components/index.ts' } });
+await build({
+  ...common,
+  entryPoints: { components: 'components/index.ts', types: 'lib/types/index.ts' },
+});
 writeFileSync('dist/THIRD-PARTY-LICENCES.txt', BUILT_IN.map(licenceOf).join('\n\n'));

@@ -38,6 +38,8 @@ function tryInstalled(folder, from) {
   const files = {
     'package.json': '{ "private": true }',
     'example.mts': example,
+    // Exported tables, classes and components, whose declarations must be written too.
+    'schema.mts': readFileSync('test/types/schema.ts', 'utf8'),
     'example.mjs': compiled(ts.ModuleKind.ESNext),
     'example.cjs': `(async () => {\n${compiled(ts.ModuleKind.CommonJS)}})();`,
     'required.cts': `import resultset = require('resultset');\nexport const id = resultset.integer();\n`,

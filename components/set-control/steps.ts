@@ -1,7 +1,7 @@
 import type { Each } from './each.js';
 
 /** Written as a method, so that a resultset with narrower rows can stand for one with wider ones. */
-interface Callbacks<Set, Row> {
+export interface Callbacks<Set, Row> {
   each(each: Each<Set>, row: Row): unknown;
 }
 

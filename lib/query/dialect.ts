@@ -63,6 +63,10 @@ export interface Dialect {
     type: ColumnType | null,
     distinct: boolean,
   ): string;
+  /** How to write an expression in the ORDER BY of groups that come from a subselect. */
+  groupOrder(sql: string): string;
+  /** How to write a user's expression that is assigned to a column of this type. */
+  assigned(sql: string, type: ColumnType): string;
   limit(rows: string | undefined, offset: string | undefined): string;
   lock(mode: LockMode, alias: string): string;
   /** For an upsert: a condition to put in DO UPDATE, and an expression that is true of a new row. */

@@ -1,5 +1,6 @@
 import { fail, quoted, suggestion } from '../errors.js';
 import { type ColumnType, INTEGER, REAL, TEXT } from '../schema/column-types.js';
+import type { Expression } from './nodes.js';
 
 export interface SqlFunction {
   readonly aggregate: boolean;
@@ -54,4 +55,19 @@ export function checkArity(name: string, count: number): void {
   if (count >= least && count <= most) return;
   const expected = least === most ? String(least) : `${least} to ${most}`;
   fail('INVALID_ATTRIBUTE', `The function ${name} takes ${expected} operands, not ${count}.`);
+}
+
+/** The least number that each later operand may be. Below it, the databases disagree. */
+const LEAST = new Map([
+  ['substr', [1, 0]],
+  ['round', [0]],
+]);
+
+export function checkNumbers(name: string, operands: readonly Expression[]): void {
+  LEAST.get(name)?.forEach((least, index) => {
+    const operand = operands[index + 1];
+    if (operand?.kind !== 'number' || (Number.isInteger(operand.number) && operand.number >= least))
+      return;
+    fail('INVALID_ATTRIBUTE', `Operand ${index + 2} of ${name} is a whole number from ${least}.`);
+  });
 }

@@ -75,7 +75,13 @@ export interface Subquery {
   readonly output: Output;
 }
 
-export type Expression = ColumnName | Fragment | Call | Subquery | Bound;
+/** A number among a function's operands. Bound, it would make a call differ from itself in GROUP BY. */
+export interface Constant {
+  readonly kind: 'number';
+  readonly number: number;
+}
+
+export type Expression = ColumnName | Fragment | Call | Subquery | Constant | Bound;
 
 export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
 export type Matching = 'like' | 'ilike' | 'contains' | 'startsWith' | 'endsWith';

@@ -1,14 +1,7 @@
 import { describeValue, fail, quoted, suggestion } from '../errors.js';
 import { asList, isList, isPlainObject, type Values } from '../objects.js';
-import { checkArity, functionNamed } from './functions.js';
-import {
-  Bound,
-  type Call,
-  type Expression,
-  type Join,
-  type OrderTerm,
-  type Selected,
-} from './nodes.js';
+import { checkArity, checkNumbers, functionNamed } from './functions.js';
+import type { Call, Expression, Join, OrderTerm, Selected } from './nodes.js';
 import { checkDepth, plainSpelling } from './parse-condition.js';
 import { Sql } from './sql.js';
 
@@ -22,7 +15,7 @@ export function parseExpression(input: unknown, attribute: string, depth = 0): E
   if (typeof input === 'string') return { kind: 'column', name: input };
   if (input instanceof Sql) return input.expression;
   if (isPlainObject(input)) return parseCall(input, attribute, depth);
-  if (depth > 0 && Number.isFinite(input)) return new Bound(input);
+  if (depth > 0 && Number.isFinite(input)) return { kind: 'number', number: input as number };
   return invalidAttribute(
     attribute,
     `takes a column, a function or sql, not ${describeValue(input)}`,
@@ -45,6 +38,7 @@ function parseCall(input: Values, attribute: string, depth: number): Call {
     parseExpression(operand, attribute, depth + 1),
   );
   checkArity(name, operands.length);
+  checkNumbers(name, operands);
   return { kind: 'call', name, distinct, operands };
 }
 

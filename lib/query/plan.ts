@@ -152,7 +152,8 @@ export function relationshipOrder(
 
 function orderOf({ query, current, owned }: Layout, scope: Scope): Term[] {
   if (query.orderBy) return renderTerms(query.orderBy, scope);
-  const summarises = query.groupBy !== null || query.distinct || query.selection?.some(isAggregate);
+  const selected = [...(query.selection ?? []), ...itemsOf(query.added)];
+  const summarises = query.groupBy ?? query.having ?? selected.some(isAggregate);
   return summarises ? [] : relationshipOrder(current, owned ?? current.edge?.to, scope.tables);
 }
 
@@ -167,6 +168,12 @@ function isAggregate({ expression }: { expression: OrderTerm['expression'] }): b
 /** Whether an expression has one value for each row of the current source. */
 export function isDetermined(plan: Plan, expression: Rendered): boolean {
   return !expression.opaque && !expression.uses.some((table) => plan.multiplying.has(table));
+}
+
+/** Whether a term orders the children of a grouped parent, and not the groups. */
+export function ordersChildren(plan: Plan, { expression }: Term): boolean {
+  const ofGroup = expression.aggregate || expression.opaque || includes(plan.groupBy, expression);
+  return !ofGroup && !isDetermined(plan, expression);
 }
 
 export function includes(list: readonly Rendered[], expression: Rendered): boolean {

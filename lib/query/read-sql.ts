@@ -6,6 +6,7 @@ import { isLimited, type Output, type Query } from './nodes.js';
 import {
   isDetermined,
   keptColumns,
+  ordersChildren,
   parentOrder,
   type Plan,
   planQuery,
@@ -159,15 +160,13 @@ function throughParents(plan: Plan, selected: readonly OutputColumn[], grouped: 
   const key = plan.collapseBy!;
   // Aggregates belong to the groups, so they are worked out there and handed to the rows.
   const isSummary = ({ aggregate, opaque }: Rendered): boolean => grouped && (aggregate || opaque);
-  const isOfChild = ({ expression }: Term): boolean =>
-    !isSummary(expression) && !isDetermined(plan, expression);
+  const isOfChild = (term: Term): boolean =>
+    grouped ? ordersChildren(plan, term) : !isDetermined(plan, term.expression);
   const summaries = selected.filter(({ expression }) => isSummary(expression));
   const inner = [...key.map((expression) => ({ expression })), ...summaries].map(
     ({ expression }, index) => ({ expression, as: `"~${index}"` }),
   );
-  const parents = grouped
-    ? { ...plan, order: plan.order.filter((term) => !isOfChild(term)) }
-    : plan;
+
   const on = key.map((column, index) => `"parents"."~${index}" = ${column.sql}`).join(' AND ');
   const outputs = selected.map((output): OutputColumn => {
     const index = summaries.indexOf(output);
@@ -177,7 +176,7 @@ function throughParents(plan: Plan, selected: readonly OutputColumn[], grouped: 
   });
   return {
     outputs,
-    join: ` JOIN (${rowsSql(parents, inner, { numbered: true })}) AS "parents" ON ${on}`,
+    join: ` JOIN (${rowsSql(plan, inner, { numbered: true })}) AS "parents" ON ${on}`,
     order: [ascending(`"parents".${POSITION}`), ...plan.order.filter(isOfChild)],
   };
 }

@@ -32,6 +32,10 @@ export function renderExpression(
     }
     case 'value':
       return renderValue(expression, compilerOf(context), beside);
+    case 'number': {
+      const type = Number.isInteger(expression.number) ? INTEGER : REAL;
+      return composed(String(expression.number), [], { type, nullable: false });
+    }
     case 'call':
       return renderCall(expression, context);
     case 'query':
@@ -79,21 +83,21 @@ function renderSubquery({ query, output }: Subquery, context: Context): Rendered
 }
 
 function renderCall({ name, operands, distinct }: Call, context: Context): Rendered {
-  const [head, ...tail] = operands;
-  const first = head && renderExpression(head, context);
-  const beside = ['coalesce', 'nullif'].includes(name) ? first : undefined;
-  const others = tail.map((operand) => renderExpression(operand, context, beside));
-  return callOf(compilerOf(context), name, first ? [first, ...others] : [], distinct);
+  const rendered = operands.map((operand) => renderExpression(operand, context));
+  return callOf(compilerOf(context), name, rendered, distinct);
 }
 
 const NUMBERS = ['integer', 'bigint', 'real', 'decimal'];
 const TEXTS = ['text', 'enum'];
+const ORDERED = [...NUMBERS, ...TEXTS, 'boolean', 'uuid', 'date', 'datetime'];
 const OPERAND_KINDS: Record<string, readonly string[] | undefined> = {
   ...Object.fromEntries(['sum', 'avg', 'abs', 'round'].map((name) => [name, NUMBERS])),
   ...Object.fromEntries(
     ['lower', 'upper', 'trim', 'ltrim', 'rtrim', 'substr', 'replace'].map((name) => [name, TEXTS]),
   ),
   length: [...TEXTS, 'blob'],
+  min: ORDERED,
+  max: ORDERED,
 };
 
 /** A call of a known function on rendered operands. */

@@ -5,7 +5,15 @@
 import { groupsOf, withDependents } from './grouping.js';
 import { isLeftJoined, type JoinedTable, pathOf } from './layout.js';
 import { isLimited } from './nodes.js';
-import { includes, isDetermined, parentOrder, type Plan, type Term } from './plan.js';
+import {
+  includes,
+  isDetermined,
+  isOwnSelect,
+  ordersChildren,
+  parentOrder,
+  type Plan,
+  type Term,
+} from './plan.js';
 import { renderFragment } from './render-expression.js';
 import { composed, type Rendered } from './scope.js';
 import {
@@ -65,7 +73,8 @@ export function lockSql({ query: { lock }, scope }: Plan): string {
 
 function orderOfRows(plan: Plan): readonly Term[] {
   const { collapseBy, order, query } = plan;
-  if (!collapseBy || plan.groupBy.length > 0) return order;
+  if (!collapseBy) return order;
+  if (groupsOf(plan)) return order.filter((term) => !ordersChildren(plan, term));
   return order.length > 0 || isLimited(query) ? parentOrder(plan, collapseBy).parents : order;
 }
 
@@ -89,7 +98,9 @@ function rowsSelect(
     mentioned,
     (table) => !!identity || (!!groups && !table.joined),
   );
-  const select = { outputs, from: fromSql(plan, tables), where, order, partition };
+  const fromSubselect =
+    isOwnSelect(plan.layout) || tables.some(({ source }) => source.table.kind === 'view');
+  const select = { outputs, from: fromSql(plan, tables), fromSubselect, where, order, partition };
 
   if (groups)
     return { ...select, groupBy: withDependents(plan, groups, [...selected, ...sorted]), having };

@@ -16,6 +16,8 @@ export interface Select {
   readonly distinct?: boolean;
   readonly outputs: readonly OutputColumn[];
   readonly from: string;
+  /** Something in `from` is a subselect or a view. */
+  readonly fromSubselect?: boolean;
   readonly where?: readonly Rendered[];
   readonly groupBy?: readonly Rendered[];
   readonly having?: readonly Rendered[];
@@ -53,7 +55,10 @@ export function selectSql(select: Select, compiler: Compiler): string {
   // Ordering by a computed column's name keeps it from being worked out a second time.
   const byName = order.map((term) => {
     const { sql, origin } = term.expression;
-    const as = origin ? undefined : outputs.find((output) => output.expression.sql === sql)?.as;
+    const as =
+      origin || isRegrouped(select)
+        ? undefined
+        : outputs.find((output) => output.expression.sql === sql)?.as;
     return as ? { ...term, expression: { ...term.expression, sql: as } } : term;
   });
   return (
@@ -61,19 +66,24 @@ export function selectSql(select: Select, compiler: Compiler): string {
     whereClause(select.where) +
     clause('GROUP BY', listOf(select.groupBy ?? [])) +
     clause('HAVING', conjunction(select.having)) +
-    clause('ORDER BY', orderSql(byName, compiler))
+    clause('ORDER BY', orderSql({ ...select, order: byName }, compiler))
   );
 }
 
-function orderSql(terms: readonly Term[], { dialect }: Compiler): string {
-  const written = terms.map(({ expression, direction, nulls }) => {
+function isRegrouped({ fromSubselect, groupBy }: Select): boolean {
+  return fromSubselect === true && groupBy !== undefined;
+}
+
+function orderSql(select: Select, { dialect }: Compiler): string {
+  const written = (select.order ?? []).map(({ expression, direction, nulls }) => {
     if (direction === null) return expression.sql;
     const usual = direction === 'asc' ? 'last' : 'first';
     const native = dialect.supports.nullsSortHigh ? usual : direction === 'asc' ? 'first' : 'last';
     // Left out where it changes nothing, as it can keep an index from being used.
     const placed = expression.nullable && (nulls ?? usual) !== native;
     const suffix = placed ? ` NULLS ${(nulls ?? usual).toUpperCase()}` : '';
-    return `${expression.sql}${direction === 'desc' ? ' DESC' : ''}${suffix}`;
+    const sql = isRegrouped(select) ? dialect.groupOrder(expression.sql) : expression.sql;
+    return `${sql}${direction === 'desc' ? ' DESC' : ''}${suffix}`;
   });
   return written.join(', ');
 }
@@ -89,8 +99,7 @@ export function positionColumn(
   compiler: Compiler,
 ): OutputColumn {
   const window =
-    clause('PARTITION BY', listOf(partition)) +
-    clause('ORDER BY', orderSql(select.order ?? [], compiler));
+    clause('PARTITION BY', listOf(partition)) + clause('ORDER BY', orderSql(select, compiler));
   return { expression: composed(`row_number() OVER (${window.trim()})`), as: POSITION };
 }
 

@@ -120,7 +120,7 @@ function targetSql({ from, scope }: Plan): string {
 function valueSql({ column, value }: Assignment, context: Context, compiler: Compiler): string {
   return value.kind === 'value'
     ? storedValue(column, value, compiler)
-    : renderExpression(value, context).sql;
+    : compiler.dialect.assigned(renderExpression(value, context).sql, column.type);
 }
 
 function storedValue(column: SourceColumn, bound: Bound, compiler: Compiler): string {

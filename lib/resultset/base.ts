@@ -3,7 +3,7 @@ import { Componentised } from '../component/componentised.js';
 import { fail } from '../errors.js';
 import { numberIn, withCondition } from '../query/nodes.js';
 import { parseCondition } from '../query/parse-condition.js';
-import { isRow, rowState } from '../row/base.js';
+
 import type { Context } from '../schema/database.js';
 import type { ResultSource } from '../schema/result-source.js';
 import type { RecordStream, Statement, StatementResult } from '../storage/statement.js';
@@ -12,16 +12,13 @@ import type { AnyAttributes } from '../types/attributes.js';
 import type { AnyCondition } from '../types/conditions.js';
 import type { Result } from '../types/results.js';
 import { applyAttributes } from './attributes.js';
+import { hasLeft } from './held.js';
 import { type AnySet, setFrom, type SetState } from './state.js';
 
 /** Rows that a set answers from. Those read in a transaction go if it is rolled back. */
 interface Held {
   readonly rows: readonly unknown[];
   readonly transaction: Transaction | undefined;
-}
-
-function isDeleted(row: unknown): boolean {
-  return isRow(row) && rowState(row).status === 'deleted';
 }
 
 /** @internal */
@@ -148,11 +145,13 @@ export abstract class ResultSetBase extends Componentised {
   protected afterFetch(rows: readonly unknown[]): Awaitable<void>;
   protected afterFetch(): Awaitable<void> {}
 
-  /** The rows that this set answers from without SQL, if it holds any. Deleted ones are left out. */
+  /** The rows that this set answers from without SQL, if it holds any. Those that have left it are not among them. */
   protected get heldRows(): readonly this['$row'][] | null {
     if (!this.#held || this.#held.transaction?.outcome === 'rolled back') return null;
     const { rows } = this.#held;
-    return (rows.some(isDeleted) ? rows.filter((row) => !isDeleted(row)) : rows) as this['$row'][];
+    const { owner } = this.#state.query;
+    const stays = (row: unknown): boolean => !hasLeft(row, owner);
+    return (rows.every(stays) ? rows : rows.filter(stays)) as this['$row'][];
   }
 
   /** Makes this set answer from some rows or, with null, from the database again. */

@@ -1,24 +1,17 @@
-/** New rows of a resultset, and the look-up by key that may come first. */
-import { fail, hasCode, quoted } from '../errors.js';
-import { isPlainObject, type Values } from '../objects.js';
-import { unlimited } from '../query/derive.js';
+/** New rows of a resultset. */
+import { fail, quoted } from '../errors.js';
 import { equalitiesOf, foreignKeysOf } from '../query/equalities.js';
-import type { Condition, Query } from '../query/nodes.js';
-import { checkDepth } from '../query/parse-condition.js';
-import { Sql } from '../query/sql.js';
-import { keyFrom, newRow, type Sorted, sortValues, throughHooks } from '../row/assign.js';
+import type { Query } from '../query/nodes.js';
+import { newRow, type Sorted, sortValues } from '../row/assign.js';
 import { rowState, storable } from '../row/base.js';
-import { hooksOf } from '../row/hooks.js';
-import { link, namesKey } from '../row/related.js';
+import { link } from '../row/related.js';
 import type { Row } from '../row/row.js';
-import { type PendingParent, sameValue } from '../row/state.js';
+import { sameValue } from '../row/state.js';
 import { checkWritable } from '../row/statements.js';
-import { columnOf, namesOf } from '../schema/source.js';
+import { columnOf } from '../schema/source.js';
 import { snapshot } from '../schema/values.js';
 import { stateOf } from './base.js';
-import { allEqual, coveredKeys, type Given, onlyRow, withFindAttributes } from './find.js';
-import { resolve } from './resolve.js';
-import { type AnySet, plain, type SetState } from './state.js';
+import type { AnySet, SetState } from './state.js';
 
 /** Some values, with the set's own equalities for the columns that they leave out. */
 export function withSetValues({ source, query, extras }: SetState, given: unknown): Sorted {
@@ -119,104 +112,4 @@ export async function writing<Result>(set: AnySet, write: () => Promise<Result>)
   const { origin } = stateOf(set).extras;
   if (origin) rowState(origin.row).forgetRelated(origin.relationship);
   return result;
-}
-
-/** The set as whole rows, whatever it selects and whatever makes its results. */
-export function asWholeRows(state: SetState): SetState {
-  const { query, extras } = state;
-  return {
-    ...state,
-    query: { ...query, selection: null },
-    extras: { ...extras, resultClass: null },
-  };
-}
-
-/** The row that has the key among some values. Only where they cover no key do the others count. */
-export async function findByKey(
-  receiver: AnySet,
-  values: unknown,
-  attributes: unknown,
-  depth = 0,
-): Promise<Row | null> {
-  const [set, keyName] = withFindAttributes(receiver, attributes);
-  const state = asWholeRows(resolve(set));
-  const { columns, parents } = withSetValues(state, values);
-  const given: Given = new Map(Object.entries(throughHooks(state.source, columns)));
-  const unstored: string[] = [];
-  for (const parent of parents) {
-    const row = await findParent(parent, depth + 1);
-    if (row)
-      for (const [name, value] of keyFrom(row, parent.own, parent.foreign)) given.set(name, value);
-    else unstored.push(...namesOf(parent.own));
-  }
-  if (keyName !== undefined && unstored.length > 0) {
-    const key = state.query.source.keys.get(keyName as string);
-    if (key?.some((column) => unstored.includes(column.name))) return null;
-  }
-  const keys = coveredKeys(state.query, given, keyName);
-  const byKey = keys.map(([, key]) => allEqual(key.map(({ name }) => [name, given.get(name)])));
-  const condition =
-    keys.length > 0 ? ({ kind: 'or', parts: byKey } as const) : byAllValues(state, given, unstored);
-  if (!condition) return null;
-  const narrowed = { ...state, query: unlimited(state.query) };
-  return (await onlyRow(
-    set,
-    narrowed,
-    condition,
-    keys.length === 1,
-    'A look-up by key',
-  )) as Row | null;
-}
-
-/** A parent that is given as values may be stored already, and so be a part of its child's key. */
-async function findParent({ item, source }: PendingParent, depth: number): Promise<Row | null> {
-  checkDepth(depth, 'A parent among the values');
-  const named = isPlainObject(item) && namesKey(source, item);
-  return named ? await findByKey(plain(source.resultset()), item, undefined, depth) : null;
-}
-
-function byAllValues(
-  { query: { source, owner } }: SetState,
-  given: Given,
-  unstored: string[],
-): Condition | undefined {
-  if (given.size === 0 && unstored.length === 0 && !owner) {
-    fail('INCOMPLETE_KEY', `Cannot look for a row of ${source.name}: no values were given.`, {
-      source: source.name,
-    });
-  }
-  // Neither a null in a key, nor SQL, nor a parent that is not stored can name a row.
-  const isNullKey = (name: string): boolean =>
-    given.get(name) === null &&
-    [...source.keys.values()].some((key) => key.some((it) => it.name === name));
-  const unusable = [...given].some(([name, value]) => value instanceof Sql || isNullKey(name));
-  return unusable || unstored.length > 0 ? undefined : allEqual(given);
-}
-
-/** Finds a row or creates it. If someone else creates it in between, theirs is the row. */
-export async function findOrElseCreate(
-  set: AnySet,
-  values: unknown,
-  attributes: unknown,
-  whenFound: (row: Row) => Promise<Row> | Row,
-): Promise<Row> {
-  const found = await findByKey(set, values, attributes);
-  if (found) return await whenFound(found);
-  const { storage } = stateOf(set).source;
-  try {
-    // On PostgreSQL, losing the race outside a savepoint would spoil the caller's transaction.
-    return await (storage.inTransaction
-      ? storage.txnDo(() => set.create(values))
-      : set.create(values));
-  } catch (error) {
-    const winner = hasCode(error, 'UNIQUE_VIOLATION')
-      ? await findByKey(set, values, attributes)
-      : null;
-    if (!winner) throw error;
-    return await whenFound(winner);
-  }
-}
-
-export function updateFound(set: AnySet, row: Row, values: unknown): Promise<Row> {
-  return writing(set, async () => (await hooksOf(row).update(values as Values)) as Row);
 }

@@ -33,7 +33,10 @@ function makerOf(reader: ShapeReader, source: ResultSource, resultClass: ResultC
   // What the base inflateResult would do, without the object in between.
   const { values, extras } = reader;
   return (record, prefetched) =>
-    new rowClass(new RowState(source, values(record), true, extras?.(record), prefetched));
+    source.classes.makeRow(
+      rowClass,
+      new RowState(source, values(record), true, extras?.(record), prefetched),
+    );
 }
 
 /** Makes the results of one level of a shape, for one source and result class. */

@@ -11,6 +11,7 @@ import type { Source } from '../schema/source.js';
 import { stateOf } from './base.js';
 import { writing } from './create.js';
 import { allEqual } from './find.js';
+import { knownOwner } from './held.js';
 import { BatchIterator } from './iterator.js';
 import { resolve, withDefaults } from './resolve.js';
 import { type AnySet, NO_EXTRAS, type SetState } from './state.js';
@@ -65,9 +66,10 @@ function queriesForHeld(set: AnySet, rows: readonly unknown[]): Query[] {
       parts: some.map((key) => allEqual(names.map((name, index) => [name, key[index]]))),
     });
   }
+  // A row that someone else has moved to another owner is no longer this set's to write.
+  const owned = { ...emptyQuery(source), owner: knownOwner(state.query.owner) };
   return conditions.map(
-    (condition) =>
-      withDefaults({ ...state, query: withCondition(emptyQuery(source), condition) }, set).query,
+    (condition) => withDefaults({ ...state, query: withCondition(owned, condition) }, set).query,
   );
 }
 

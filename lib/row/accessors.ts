@@ -101,3 +101,13 @@ export function checkMemberNames(source: Source, order: readonly AnyClass[]): vo
       claim(name, relationship.label, 'Choose another name.');
   }
 }
+
+/** Refuses a class field that hides an accessor: what was assigned to it would never be saved. */
+export function checkFields(source: Source, row: RowBase): void {
+  const hidden = Object.keys(row).find((name) => source.columnsByName.has(name));
+  if (hidden === undefined) return;
+  mistake(
+    `${source.name}.${hidden}`,
+    'a field of its row class or of a component hides it. Rename the field or, to give a type only, write "declare".',
+  );
+}

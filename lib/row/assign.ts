@@ -115,7 +115,7 @@ function addRelated(
 }
 
 export function blankRow(source: ResultSource): Row {
-  return new source.classes.rowClass(RowState.blank(source));
+  return source.classes.makeRow(source.classes.rowClass, RowState.blank(source));
 }
 
 /** A row that is not stored yet, with its defaults and whatever is to be written along with it. */

@@ -68,7 +68,9 @@ export class Row extends StoredRow {
       if (!columnsByName.has(name)) setOwn((extras ??= {}), name, data[name]);
     }
     const values = columns.map(({ name }) => data[name]);
-    return new (source.classes.rowClassFor(this))(
+    const { classes } = source;
+    return classes.makeRow(
+      classes.rowClassFor(this),
       new RowState(source, values, true, extras, prefetched),
     );
   }

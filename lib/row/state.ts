@@ -5,6 +5,7 @@ import type { ResultSource } from '../schema/result-source.js';
 import type { SourceColumn, SourceRelationship } from '../schema/source.js';
 import { snapshot } from '../schema/values.js';
 import type { Transaction } from '../storage/transaction.js';
+import type { UnderWay } from './turns.js';
 
 /** A related row that is to be written together with this one: a Row, or the values for one. */
 export interface Pending {
@@ -67,6 +68,7 @@ export class RowState {
   prefetched: Values | undefined;
   edits: Edits | undefined = undefined;
   undo: Undo | undefined = undefined;
+  underWay: readonly UnderWay[] | undefined = undefined;
 
   constructor(
     source: ResultSource,

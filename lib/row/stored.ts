@@ -1,3 +1,4 @@
+import type { Awaitable } from '../awaitable.js';
 import { fail } from '../errors.js';
 import type { Values } from '../objects.js';
 import { snapshot } from '../schema/values.js';
@@ -11,14 +12,18 @@ import { hooksOf } from './hooks.js';
 import { atomically, deleteWithCascades, insertWithRelated, storeParents } from './nested.js';
 import { checkInStorage, keyCondition, undoably, updateRow } from './persist.js';
 import { reload } from './reload.js';
+import { inTurn, noteUnderWay } from './turns.js';
 
 /** A row's own writes. If one fails or is rolled back, the row object is as it was before. */
 export abstract class StoredRow extends RowBase {
   /** Stores a new row, with the related rows that it was given, and reads back its defaults. */
   async insert(): Promise<this> {
-    const inserting = rowState(this).inStorage
-      ? undefined
-      : undoably(this, () => insertWithRelated(this));
+    const state = rowState(this);
+    const inserting = inTurn(state, () =>
+      state.inStorage
+        ? undefined
+        : undoably(this, () => noteUnderWay(state, insertWithRelated(this))),
+    );
     if (inserting) await inserting;
     return this;
   }
@@ -27,24 +32,28 @@ export abstract class StoredRow extends RowBase {
   update<Table>(this: ForTable<Table>, values?: Fixed<Changes<Table>>): Promise<this>;
   async update(this: StoredRow, values?: unknown): Promise<unknown> {
     const state = rowState(this);
-    checkInStorage(state, 'update');
-    await undoably(this, async () => {
+    const save = async (): Promise<void> => {
+      checkInStorage(state, 'update');
       if (values !== undefined) assignChanges(this, values);
       if (!state.edits?.parents.length) return await this.saveChanges();
-      await atomically(state, () => storeParents(this).then(() => this.saveChanges()));
-    });
+      await noteUnderWay(
+        state,
+        atomically(state, () => storeParents(this).then(() => this.saveChanges())),
+      );
+    };
+    await inTurn(state, () => undoably(this, save));
     return this;
   }
 
   /** The hook under `update`: its values are assigned, and the changed columns are to be saved. */
-  protected saveChanges(): Promise<void> {
-    return updateRow(this);
+  protected async saveChanges(): Promise<void> {
+    const state = rowState(this);
+    await inTurn(state, () => noteUnderWay(state, updateRow(this)));
   }
 
   /** Deletes the row, and the related rows whose relationships have `cascadeDelete`. */
   async delete(): Promise<this> {
-    checkInStorage(rowState(this), 'delete');
-    await undoably(this, () => deleteWithCascades(this));
+    await onStored(this, 'delete', deleteWithCascades);
     return this;
   }
 
@@ -55,8 +64,7 @@ export abstract class StoredRow extends RowBase {
 
   /** Reads all its columns again, and forgets its changes and its prefetched rows. */
   async discardChanges(): Promise<this> {
-    checkInStorage(rowState(this), 'reload');
-    await undoably(this, () => reload(this));
+    await onStored(this, 'reload', reload);
     return this;
   }
 
@@ -77,6 +85,18 @@ export abstract class StoredRow extends RowBase {
     Object.assign(state.edit(), { parents, children });
     return await copy.insert();
   }
+}
+
+function onStored(
+  row: RowBase,
+  action: string,
+  work: (row: RowBase) => Promise<void>,
+): Awaitable<void> {
+  const state = rowState(row);
+  return inTurn(state, () => {
+    checkInStorage(state, action);
+    return undoably(row, () => noteUnderWay(state, work(row)));
+  });
 }
 
 function assignChanges(row: RowBase, values: unknown): void {

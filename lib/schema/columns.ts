@@ -3,9 +3,9 @@ import { isPlainObject } from '../objects.js';
 import type { Fixed } from '../types/tables.js';
 import type { Column, ColumnOptions, ColumnType, DatetimeStorage } from './column-types.js';
 
-type NullIn<Options> = Options extends { readonly nullable: true } ? null : never;
+export type NullIn<Options> = Options extends { readonly nullable: true } ? null : never;
 
-type IsOptional<Options> = Options extends
+export type IsOptional<Options> = Options extends
   { readonly nullable: true } | { readonly autoIncrement: true } | { readonly default: unknown }
   ? true
   : false;
@@ -17,7 +17,7 @@ export type ColumnFrom<Value, Input, Options> = Column<
   IsOptional<Options>
 >;
 
-type NoOptions = Record<never, never>;
+export type NoOptions = Record<never, never>;
 
 const COMMON_OPTIONS = ['name', 'nullable', 'autoIncrement', 'default'];
 

@@ -12,7 +12,7 @@ import {
 } from '../resultset/attributes.js';
 import { ResultSet } from '../resultset/resultset.js';
 import { NO_EXTRAS, type SetState } from '../resultset/state.js';
-import { accessorsOf, checkMemberNames } from '../row/accessors.js';
+import { accessorsOf, checkFields, checkMemberNames } from '../row/accessors.js';
 import { Row } from '../row/row.js';
 import type { RowState } from '../row/state.js';
 import { Storage } from '../storage/storage.js';
@@ -61,6 +61,7 @@ export class SourceClasses {
   readonly #resultsetClass: () => AnyClass;
   readonly #rowClass: () => AnyClass;
   readonly #customRow: AnyClass | undefined;
+  #checked: RowClass | undefined;
   readonly #insertKeys = new Map<number, string>();
   readonly #subclasses = new Map<AnyClass, RowClass>();
 
@@ -104,6 +105,14 @@ export class SourceClasses {
 
   get rowClass(): RowClass {
     return this.#rowClass() as never;
+  }
+
+  /** Makes a row. A class's fields show only on an instance, so its first row is where they are checked. */
+  makeRow(rowClass: RowClass, state: RowState): Row {
+    const row = new rowClass(state);
+    if (rowClass !== this.#checked) checkFields(this.source, row);
+    this.#checked = rowClass;
+    return row;
   }
 
   /** The assembled form of a row class, such as the subclass that an `inflateResult` has picked. */

@@ -35,7 +35,7 @@ export interface Known<Schema, Table, Joined = unknown, Selection = unknown, Add
 
 type Direction = 'asc' | 'desc' | 'ASC' | 'DESC';
 
-interface Directed<Name> {
+export interface Directed<Name> {
   readonly asc?: OneOrMore<Expression<Name>>;
   readonly desc?: OneOrMore<Expression<Name>>;
   readonly '-asc'?: OneOrMore<Expression<Name>>;

@@ -14,7 +14,7 @@ type Pattern<Value> = unknown extends Value
     ? Operands<string>
     : never;
 
-interface PlainOperators<Value> {
+export interface PlainOperators<Value> {
   readonly '='?: Operand<Value>;
   readonly '!='?: Value | Sql | readonly [Junction, ...Operand<Value>[]];
   readonly '<>'?: Value | Sql | readonly [Junction, ...Operand<Value>[]];
@@ -63,7 +63,7 @@ export interface Logic<Fields> {
 }
 
 export type Tests<Fields> = {
-  readonly [Name in keyof Fields | keyof Logic<Fields>]?: Name extends keyof Logic<Fields>
+  -readonly [Name in keyof Fields | keyof Logic<Fields>]?: Name extends keyof Logic<Fields>
     ? Logic<Fields>[Name]
     : Test<Fields[Name & keyof Fields]>;
 };

@@ -120,7 +120,7 @@ type Partly<Schema, Table, Values, Plain> = {
 };
 
 /** A row that lacks some columns is still that row after it is written. */
-interface Writes<Full extends Row> {
+export interface Writes<Full extends Row> {
   insert(): Promise<this>;
   update(...parameters: Parameters<Full['update']>): Promise<this>;
   delete(): Promise<this>;

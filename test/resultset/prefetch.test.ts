@@ -82,6 +82,9 @@ eachDatabase('joins and prefetch', (engine) => {
     expect(outline(await ordered.prefetchRelated('newAlbums').all(), 'newAlbums')).to.eql(expected);
     expect(await ids(artists.searchRelated('newAlbums'))).to.eql([5, 2, 3]);
     expect(await ids((await artists.find(1)).newAlbums())).to.eql([2]);
+    expect(
+      await ids(artists.searchRelated('newAlbums', null, { distinct: true, columns: 'id' })),
+    ).to.eql([5, 2, 3]);
   });
 
   it('gives parents as a model of the rules does, under any condition, order and limit', async () => {
@@ -189,6 +192,12 @@ eachDatabase('joins and prefetch', (engine) => {
       ],
       [1, 2],
       2,
+    ]);
+    const page = set.search(null, { rows: 1 });
+    expect([await page.count(), await page.getColumn('id').all(), await ids(page)]).to.eql([
+      1,
+      [2],
+      [2],
     ]);
     const perArtist = albums.search(null, {
       columns: ['artistId', { n: { count: '*' } }],

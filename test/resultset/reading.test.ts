@@ -96,6 +96,41 @@ eachDatabase('reading a resultset', (engine) => {
     );
   });
 
+  it('compares a sum of decimals exactly, and groups by a function with numbers in it', async () => {
+    const total = { columns: { total: { sum: 'price' } }, having: { total: '0.30' } };
+    expect(await answers(tracks.search({ id: [2, 4] }, total))).to.eql([{ total: '0.30' }]);
+    const initial = { substr: ['title', 1, 1] };
+    const set = albums.search(null, {
+      columns: { initial, n: { count: '*' } },
+      groupBy: initial,
+      orderBy: { asc: initial },
+      rows: 1,
+    });
+    expect(await answers(set)).to.eql([{ initial: 'A', n: 1 }]);
+    await refused(
+      () => albums.search(null, { select: { substr: ['title', -2] } }),
+      'INVALID_ATTRIBUTE',
+      'substr',
+    );
+  });
+
+  it('orders groups of a subselect or a set operation against its own order', async () => {
+    const ordered = (orderBy) => artists.search(null, { orderBy, rows: 9 }).asSubselectRs();
+    for (const set of [artists.intersect(artists), ordered('id'), ordered('id DESC')]) {
+      for (const grouping of [{ groupBy: 'id' }, { distinct: true }]) {
+        const order = (orderBy) =>
+          set
+            .search(null, { columns: 'id', orderBy, ...grouping })
+            .getColumn('id')
+            .all();
+        expect([await order('id'), await order('id DESC')]).to.eql([
+          [1, 2, 3, 4],
+          [4, 3, 2, 1],
+        ]);
+      }
+    }
+  });
+
   it('counts children for each parent, by groupBy or by distinct', async () => {
     for (const grouping of [{ groupBy: 'me.id' }, { distinct: true }]) {
       const set = artists.search(null, {

@@ -439,6 +439,15 @@ eachDatabase('writing through a resultset', (engine) => {
       });
     }
 
+    it('fit the result of an expression to its column', async () => {
+      const rain = tracks.search({ id: 1 });
+      await rain.update({ price: sql`price * 1.5 + 0.1 + 0.2`, seconds: sql`seconds * 1.0025` });
+      expect(await rain.hashRefs().single({ price: '1.79', seconds: 201 })).to.include({
+        price: '1.79',
+        seconds: 201,
+      });
+    });
+
     it('delete by a composite key within a limit, in one statement', async () => {
       const set = taggings.search(
         { 'tag.label': { '!=': '' } },

@@ -60,6 +60,27 @@ eachDatabase('a row', (engine) => {
     expect([row.getDirtyColumns(), (await tracks.find(1)).title]).to.eql([{ title: 'b' }, 'a']);
   });
 
+  it('takes overlapping writes in the order they were called', async () => {
+    const row = await artists.find(1);
+    await Promise.all([row.update({ country: 'XX' }), row.update({ country: 'NZ' })]);
+    expect((await artists.find(1)).country).to.equal('NZ');
+    await Promise.allSettled([
+      row.update({ name: 'dov' }),
+      row.update({ country: 'A' }),
+      row.update({ country: 'B' }),
+    ]);
+    expect([row.country, row.isChanged, (await artists.find(1)).getColumns()]).to.eql([
+      'B',
+      false,
+      row.getColumns(),
+    ]);
+    for (const values of [{ title: 'twice' }, { title: 'twice', tags: [{ label: 'slow' }] }]) {
+      const fresh = tracks.newResult(values);
+      await Promise.all([fresh.insert(), fresh.insert(), fresh.update({ seconds: 1 })]);
+    }
+    expect(await tracks.search({ title: 'twice' }).getColumn('seconds').all()).to.eql([1, 1]);
+  });
+
   it('is left as it was by a write that fails', async () => {
     const row = await artists.find(2);
     row.country = 'XX';
@@ -233,6 +254,33 @@ eachDatabase('a row', (engine) => {
       expect(await row.taggings().all()).to.eql([row.prefetched.taggings[1]]);
     });
 
+    it('does not reach a prefetched row that has moved to another parent', async () => {
+      const row = await albums.find(3, { prefetch: 'tracks', orderBy: 'tracks.id' });
+      const held = row.tracks();
+      await row.prefetched.tracks[0].update({ albumId: 1 });
+      await tracks.search({ id: 5 }).update({ albumId: 1 });
+      expect([await ids(held), await held.delete(), await ids(tracks)]).to.eql([
+        [5, 6],
+        1,
+        [1, 2, 3, 4, 5, 7],
+      ]);
+    });
+
+    it('links a row that is found by its key through a manyToMany', async () => {
+      const row = await tracks.find(2);
+      const made = await row.findOrCreateRelated('tags', { label: 'new' });
+      const [found, again] = [
+        await row.tags().findOrCreate({ label: 'slow' }),
+        await row.tags().updateOrCreate({ label: 'slow' }),
+      ];
+      expect([made.wasCreated, found.wasCreated, again.id, await ids(row.tags())]).to.eql([
+        true,
+        false,
+        1,
+        [4, 1],
+      ]);
+    });
+
     it('never answers from prefetched rows that its own writes have made stale', async () => {
       const writes = [
         ['tags', (row) => row.addToTags({ label: 'a' })],
@@ -361,6 +409,19 @@ eachDatabase('a custom row class', (engine) => {
     expect((await rows[1].update({ name: 'Dov' })).name).to.equal('Dov, eh');
     expect((await albums.find(5, { prefetch: 'artist' })).prefetched.artist).to.be.instanceOf(
       Canadian,
+    );
+  });
+
+  it('refuses a field that would hide a column', async () => {
+    class Hiding extends Row.component() {
+      name = 'a field';
+    }
+    const db = await engine.open(defineSchema(sources, { components: [Hiding] }));
+    await refused(
+      db.resultset('Artist').create({ name: 'Fay' }),
+      'INVALID_SCHEMA',
+      'Artist.name',
+      'field',
     );
   });
 

@@ -66,6 +66,7 @@ reassigned = reassigned.named('x').search(null, { join: 'albums' });
 export const annotated: ResultSetOf<Music, 'Artist'> = reassigned;
 export const row: RowOf<Music, 'Artist'> = nina;
 export const condition: Condition<typeof artist> = { name: 'x' };
+condition.bornIn = null;
 
 // Conditions
 artists.search([{ id: [1, 2] }, { bornIn: null }, { name: { contains: 'a' } }, sql`1 = 1`]);

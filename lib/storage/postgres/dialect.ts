@@ -101,6 +101,8 @@ export const postgresDialect: Dialect = {
   likePattern: (pattern) => pattern,
 
   call,
+  groupOrder: (sql) => sql,
+  assigned: (sql) => sql,
   limit: (rows, offset) => (rows ? ` LIMIT ${rows}` : '') + (offset ? ` OFFSET ${offset}` : ''),
   lock(mode, alias) {
     if (typeof mode !== 'string') return ` FOR ${mode.sql.replace(/^\s*for\s/i, '')}`;

@@ -99,7 +99,23 @@ export const sqliteDialect: Dialect = {
     // A floating-point sum has too few digits to be rounded to the places of so wide a column.
     const wide = type?.kind === 'decimal' && (type.precision ?? Infinity) > DECIMAL_DIGITS;
     if (name === 'round' && type?.kind === 'bigint') return operands[0]!;
-    return plainCall(name === 'sum' && wide ? 'resultset_sum' : name, operands, distinct);
+    if (name !== 'sum' || type?.kind !== 'decimal') return plainCall(name, operands, distinct);
+    // Rounded here and not only when it is read, so that it compares and sorts as the exact sum.
+    return wide
+      ? plainCall('resultset_sum', operands, distinct)
+      : `round(${plainCall(name, operands, distinct)}, ${type.scale})`;
+  },
+  // SQLite 3.53 takes a subselect's own order for that of the groups, even when they are opposite.
+  groupOrder: (sql) => `+${sql}`,
+  // SQLite would store 1.5 in an integer column, where PostgreSQL rounds to the column's places.
+  assigned(sql, type) {
+    const places =
+      type.kind === 'decimal'
+        ? type.scale
+        : type.kind === 'integer' || type.kind === 'bigint'
+          ? 0
+          : undefined;
+    return places === undefined ? sql : `resultset_fit(${sql}, ${places})`;
   },
   // With a bare placeholder as its limit, SQLite prepares the statement again at every run.
   limit(rows, offset) {

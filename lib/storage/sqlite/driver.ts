@@ -26,7 +26,7 @@ export interface Handle {
   readonly inTransaction: boolean;
   prepare(sql: string): Prepared;
   exec(sql: string): void;
-  function(name: string, options: object, body: (value: never) => unknown): void;
+  function(name: string, options: object, body: (...values: never[]) => unknown): void;
   aggregate(name: string, options: object): void;
   close(): void;
 }

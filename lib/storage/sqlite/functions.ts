@@ -25,11 +25,22 @@ function total(sum: ExactSum | null): number | string | null {
   return significantDigits(digits) <= DECIMAL_DIGITS ? Number(text) : text;
 }
 
+/** Rounds a fraction to some places, halves away from zero, and leaves anything else as it is. */
+function fit(value: unknown, places: bigint): unknown {
+  const unit = 10 ** Number(places);
+  if (typeof value !== 'number' || Math.abs(value * unit) >= 10 ** DECIMAL_DIGITS) return value;
+  return (
+    (Math.sign(value) * Math.round(Number(Math.abs(value * unit).toPrecision(DECIMAL_DIGITS)))) /
+    unit
+  );
+}
+
 /** Adds the functions, and returns one that must be called before each write. */
 export function addFunctions(handle: Handle): () => void {
   let updated = false;
   // SQLite's own reading of a number's text can be off in the last bit.
   handle.function('resultset_real', { deterministic: true }, (text) => Number(text));
+  handle.function('resultset_fit', { deterministic: true, safeIntegers: true }, fit);
   handle.aggregate('resultset_sum', { start: null, step: add, result: total, deterministic: true });
   // Nothing in SQLite says whether an upsert inserted, so its DO UPDATE leaves word for RETURNING.
   handle.function('resultset_updating', {}, () => Number((updated = true)));

@@ -1,0 +1,22 @@
+/**
+ * `resultset/types`: the names that TypeScript needs when it writes declarations for code that uses
+ * this library. They are there for the compiler, and not meant to be imported by hand.
+ */
+export type * from '../component/types.js';
+export type { KeyAttribute } from '../resultset/reading.js';
+export type { UpsertOptions } from '../resultset/resultset.js';
+export type { ColumnOptions, ColumnType } from '../schema/column-types.js';
+export type { Bytes, ColumnFrom, IsOptional, NoOptions, NullIn } from '../schema/columns.js';
+export type { SourceName } from '../schema/database.js';
+export type { SchemaClass, SchemaTypes } from '../schema/define.js';
+export type { DirectRelationship, ManyToMany } from '../schema/relationships.js';
+export type { AssembledClass, ColumnInfo, RelationshipInfo } from '../schema/result-source.js';
+export type { QueryListener } from '../storage/tracer.js';
+export type * from './accessors.js';
+export type * from './attributes.js';
+export type * from './conditions.js';
+export type * from './joins.js';
+export type * from './results.js';
+export type * from './selection.js';
+export type * from './tables.js';
+export type * from './writes.js';
