@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
+import { sharedCore } from '../harness/pinning.js';
 
 export const title = 'SQLite';
 
@@ -25,6 +26,7 @@ export async function connect(address) {
 export async function startHost() {
   const folder = mkdtempSync(join(tmpdir(), 'resultset-bench-'));
   return {
+    core: sharedCore(),
     create: (name) => join(folder, `${name}.db`),
     stop: () => rmSync(folder, { recursive: true, force: true }),
   };

@@ -1,4 +1,4 @@
-// A round trip between two cores takes a time that varies more than the contenders do.
+// Cores differ in speed, and a round trip between two varies, by more than the contenders do.
 import { execFileSync, spawnSync } from 'node:child_process';
 
 const OWN_CORES = ['--pid', '--cpu-list'];
@@ -11,11 +11,14 @@ function allowedCores() {
 
 const moveTo = (cores) => execFileSync('taskset', [...OWN_CORES, cores, String(process.pid)]);
 
+/** The core that all timed processes share, or undefined without taskset. */
+export const sharedCore = () => allowedCores()?.split(/[,-]/).at(-1);
+
 /** Calls `start` while on one core, which the processes that it starts inherit. */
 export async function startOnOneCore(start) {
   const allowed = allowedCores();
   if (!allowed) return { started: await start() };
-  const core = allowed.split(/[,-]/).at(-1);
+  const core = sharedCore();
   moveTo(core);
   try {
     return { started: await start(), core };
