@@ -51,11 +51,14 @@ export class ShapeReader<Shape extends RowShape = RowShape> {
 /** Gives a value that a Map tells apart exactly when the stored keys differ. */
 function keyReader(key: readonly Slot[], dialect: Dialect): Decode<unknown> {
   const parts = key.map((slot): Decode<unknown> => {
-    // An integer too large to be exact must not pass for its neighbour, even if it is not selected.
-    if (slot.type?.kind === 'integer') return valueDecoder(slot, dialect);
+    const { position } = slot;
+    const decode = valueDecoder(slot, dialect);
     return (record) => {
-      const stored = record[slot.position];
-      return typeof stored === 'object' ? `\0${JSON.stringify(stored)}` : stored;
+      const stored = record[position];
+      if (typeof stored === 'object') return `\0${JSON.stringify(stored)}`;
+      // An integer too large to be exact must not pass for its neighbour, even if it is not selected.
+      const mayBeInexact = typeof stored === 'number' && Math.abs(stored) > Number.MAX_SAFE_INTEGER;
+      return mayBeInexact ? decode(record) : stored;
     };
   });
   return parts.length === 1

@@ -112,9 +112,13 @@ function takeReturned(
 
 function compilePlain(state: RowState): PlainInsert {
   checkWritable(state.source);
+  const { shapes } = state.source.engine;
   const request = requestFor(state, send(state), null);
-  return {
-    ...state.source.engine.shapes.prepare(request, [], compileWriting),
-    returning: request.returning,
-  };
+  const writing = shapes.prepare(request, [], compileWriting);
+  // A row's values were checked as they were assigned; only one that can change in place is again.
+  const binders = writing.binders.map((binder, index) => {
+    const { mutable, type } = request.assignments[index]!.column;
+    return mutable ? binder : { ...binder, encode: shapes.target.dialect.encoder(type) };
+  });
+  return { ...writing, binders, returning: request.returning };
 }

@@ -157,7 +157,7 @@ eachDatabase('values', (engine) => {
       ratio: fc.double({ noNaN: true, noDefaultInfinity: true }).map((number) => number + 0),
       big: fc.bigInt({ min: -(2n ** 63n), max: 2n ** 63n - 1n }),
       price: fc
-        .integer({ min: -999_999_999, max: 999_999_999 })
+        .oneof(fc.nat(100_100), fc.integer({ min: -999_999_999, max: 999_999_999 }))
         .map((cents) => (cents / 100).toFixed(2)),
       at: fc.date({
         min: new Date('0001-01-01'),

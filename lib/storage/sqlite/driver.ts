@@ -159,11 +159,12 @@ class SqliteConnection implements Connection {
     if (kind === 'raw' && /\b(?:create|alter|drop)\b/i.test(sql)) this.#statements.clear();
     const before = this.#mayHaveEnded;
     this.#mayHaveEnded = true;
-    if (kind === 'raw' || kind === 'control') return this.#runUncached(sql, params);
+    if (kind === 'raw' || (kind === 'control' && sql.startsWith('PRAGMA')))
+      return this.#runUncached(sql, params);
     let run = this.#statements.get(sql);
     if (!run) this.#statements.set(sql, (run = this.#runnerOf(sql, kind === 'write')));
     const result = run(params);
-    this.#mayHaveEnded = before;
+    this.#mayHaveEnded = before || kind === 'control';
     return result;
   }
 
@@ -180,7 +181,7 @@ class SqliteConnection implements Connection {
     return withoutReturning(sql, (text) => this.#prepare(text)) ?? returning;
   }
 
-  /** A PRAGMA does its work when it is prepared, so SQL that we did not write is never cached. */
+  /** A PRAGMA does its work when it is prepared, so neither it nor a user's SQL is cached. */
   #runUncached(sql: string, params: readonly unknown[]): StatementResult {
     let prepared: Prepared;
     try {

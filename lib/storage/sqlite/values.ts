@@ -139,18 +139,31 @@ function decodeText(value: unknown): string {
   return exact ? String(value) : refuse('text');
 }
 
+const fractionsByScale: string[][] = [];
+
+/** `.00` to `.99`, or the like. */
+function fractionsOf(scale: number): string[] {
+  const fraction = (_: unknown, units: number): string => `.${String(units).padStart(scale, '0')}`;
+  return (fractionsByScale[scale] ??= Array.from({ length: 10 ** scale }, fraction));
+}
+
 /**
  * A number that fits the column's places exactly, as nearly all do, is formatted directly. `String`
- * would leave each text in V8's cache of numbers, which makes the heap grow during a long stream.
+ * would leave each text in V8's cache of numbers, which makes the heap grow during a long stream,
+ * and `toFixed` takes as long as the rest of a row, so small amounts are put together from parts.
  */
 function decimalDecoder(type: DecimalType): Convert {
   const { scale } = type;
   if (scale === undefined || scale > DECIMAL_DIGITS) return (value) => decodeDecimal(value, type);
   const unit = 10 ** scale;
+  const fractions = scale > 0 && scale <= 3 ? fractionsOf(scale) : undefined;
   return (value) => {
-    const units = typeof value === 'number' ? Math.round(value * unit) : NaN;
-    const fits = units / unit === value && Math.abs(units) < 10 ** DECIMAL_DIGITS;
-    return fits ? (value as number).toFixed(scale) : decodeDecimal(value, type);
+    if (typeof value !== 'number') return decodeDecimal(value, type);
+    const units = Math.round(value * unit);
+    if (units / unit !== value || Math.abs(units) >= 10 ** DECIMAL_DIGITS)
+      return decodeDecimal(value, type);
+    const isSmall = fractions && value >= 0 && value < 1000;
+    return isSmall ? Math.trunc(value) + fractions[units % unit]! : value.toFixed(scale);
   };
 }
 
