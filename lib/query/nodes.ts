@@ -218,7 +218,6 @@ export function emptyQuery(source: Source): Query {
 export const ROWS: Output = { kind: 'rows' };
 export const EXISTS: Output = { kind: 'exists' };
 export const COUNT: Output = { kind: 'column', name: null, functions: [] };
-export const NEVER: Condition = { kind: 'or', parts: [] };
 
 export function withCondition(query: Query, condition: Condition): Query {
   return { ...query, where: new Chain(query.where, condition) };

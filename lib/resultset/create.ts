@@ -78,7 +78,7 @@ export function needsLinking({ extras: { origin } }: SetState): boolean {
   );
 }
 
-/** Not async: in a transaction on Node 20, each promise costs a sixth of a whole SQLite insert. */
+/** Not async: in a transaction on Node 20, every promise runs the hooks of async context. */
 export function create(set: AnySet, values: unknown): Promise<Row> {
   try {
     const state = stateOf(set);

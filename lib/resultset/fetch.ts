@@ -1,8 +1,7 @@
 /** Runs a resultset's query, and makes results of all its records at once. */
 import type { Awaitable } from '../awaitable.js';
-import { bind } from '../query/compiler.js';
-import type { Reading } from '../query/read-sql.js';
-import type { RawRecord, Statement } from '../storage/statement.js';
+
+import { type RawRecord, type Statement, statementOf } from '../storage/statement.js';
 import { type Group, groupsIn, Inflater } from './inflate.js';
 import { loadRelated } from './prefetch-related.js';
 import { compileReader, type Reader } from './reader.js';
@@ -14,15 +13,6 @@ export interface Prepared {
   readonly state: SetState;
   readonly reader: Reader;
   readonly statement: Statement;
-}
-
-export function statementOf(
-  reading: Reading,
-  kind: Statement['kind'],
-  values: readonly unknown[],
-): Statement {
-  const { sql, binders, sources, untyped } = reading;
-  return { sql, params: bind(binders, values), kind, sources, untyped };
 }
 
 /** `state` is that of `set`, resolved and perhaps narrowed further. */

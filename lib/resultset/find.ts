@@ -8,8 +8,9 @@ import { type Condition, equals, type Query, withCondition } from '../query/node
 import { Sql } from '../query/sql.js';
 import { parentColumns } from '../row/assign.js';
 import { columnOf, namesOf, type Source, type SourceColumn } from '../schema/source.js';
+import { statementOf } from '../storage/statement.js';
 import { stateOf } from './base.js';
-import { fetchPrepared, prepareRows, statementOf } from './fetch.js';
+import { fetchPrepared, prepareRows } from './fetch.js';
 import type { Reader } from './reader.js';
 import { resolve } from './resolve.js';
 import type { AnySet, SetState } from './state.js';
@@ -115,7 +116,7 @@ function isPlainKey(value: unknown): boolean {
 
 /**
  * A find by primary key on a set that nothing has refined. All such have one shape, so the query
- * need not be built or walked, which would take a third of the whole call on SQLite.
+ * need not be built or walked.
  */
 function findInTable(set: AnySet, state: SetState, key: readonly unknown[]): Awaitable<unknown> {
   const { definition, engine, classes } = state.source;

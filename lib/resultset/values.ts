@@ -4,8 +4,7 @@ import type { Target } from '../query/compiler.js';
 import type { Output } from '../query/nodes.js';
 import { compileValues, type ValuesRequest } from '../query/read-sql.js';
 import { type Decode, valueDecoder } from '../row/decoding.js';
-import type { Statement } from '../storage/statement.js';
-import { statementOf } from './fetch.js';
+import { type Statement, statementOf } from '../storage/statement.js';
 import type { AnySet, SetState } from './state.js';
 
 function compile(request: ValuesRequest, target: Target) {

@@ -70,7 +70,7 @@ export function sortValues(source: ResultSource, given: unknown): Sorted {
   return sorted;
 }
 
-/** The usual case, in which a spread does the copying several times faster than a loop. */
+/** The usual case, in which one spread does all the copying. */
 function isJustColumns({ columnsByName }: Source, given: Values): boolean {
   for (const name in given) if (given[name] === undefined || !columnsByName.has(name)) return false;
   return true;

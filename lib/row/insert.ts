@@ -1,10 +1,9 @@
 /** The statement by which a row inserts or upserts itself. */
 import { andThen, type Awaitable } from '../awaitable.js';
-import { bind } from '../query/compiler.js';
 import { Sql } from '../query/sql.js';
 import type { Conflict, InsertRequest } from '../query/write-sql.js';
 import type { SourceColumn } from '../schema/source.js';
-import type { StatementResult } from '../storage/statement.js';
+import { statementOf, type StatementResult } from '../storage/statement.js';
 import { type RowBase, rowState } from './base.js';
 import { acknowledge, send, type Sent } from './persist.js';
 import type { RowState } from './state.js';
@@ -61,7 +60,7 @@ const COLUMNS_IN_A_MASK = 52;
 
 /**
  * The usual insert finds its statement by the columns that it gives, without building a request and
- * walking that, which would cost SQLite more than the insert itself.
+ * walking that.
  */
 export function insertRow(row: RowBase): Awaitable<void> {
   const state = rowState(row);
@@ -83,14 +82,7 @@ export function insertRow(row: RowBase): Awaitable<void> {
 
   const key = classes.insertKey(mask);
   const insert = engine.shapes.get<PlainInsert>(key) ?? engine.shapes.set(key, compilePlain(state));
-  const { sql, binders, sources, untyped } = insert;
-  const running = storage.execute({
-    sql,
-    params: bind(binders, values),
-    kind: 'write',
-    sources,
-    untyped,
-  });
+  const running = storage.execute(statementOf(insert, 'write', values));
   // What has answered at once left no time for an assignment, so there is little to take note of.
   if (!(running instanceof Promise) && !isWatched) return takeReturned(state, insert, running);
   const sent = send(state);

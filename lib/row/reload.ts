@@ -1,7 +1,8 @@
-import { bind, type Target } from '../query/compiler.js';
+import type { Target } from '../query/compiler.js';
 import { emptyQuery, withCondition } from '../query/nodes.js';
 import { parseCondition } from '../query/parse-condition.js';
 import { compileRows, type RowsRequest } from '../query/read-sql.js';
+import { statementOf } from '../storage/statement.js';
 import { type RowBase, rowState } from './base.js';
 import { listDecoder } from './decoding.js';
 import { failGone, keyCondition } from './persist.js';
@@ -17,18 +18,8 @@ export async function reload(row: RowBase): Promise<void> {
   const { definition, engine, storage } = state.source;
   const query = withCondition(emptyQuery(definition), parseCondition(keyCondition(state)));
   const values: unknown[] = [];
-  const { sql, binders, sources, untyped, decode } = engine.shapes.prepare(
-    { kind: 'reload', query },
-    values,
-    compile,
-  );
-  const { records } = await storage.execute({
-    sql,
-    params: bind(binders, values),
-    kind: 'read',
-    sources,
-    untyped,
-  });
-  state.values = decode(records[0] ?? failGone(state, 'reload'));
+  const reading = engine.shapes.prepare({ kind: 'reload', query }, values, compile);
+  const { records } = await storage.execute(statementOf(reading, 'read', values));
+  state.values = reading.decode(records[0] ?? failGone(state, 'reload'));
   state.edits = state.prefetched = undefined;
 }

@@ -2,7 +2,7 @@
 import { andThen, type Awaitable } from '../awaitable.js';
 import { fail } from '../errors.js';
 import type { Values } from '../objects.js';
-import { bind, type Target } from '../query/compiler.js';
+import type { Target } from '../query/compiler.js';
 import { Bound } from '../query/nodes.js';
 import type { Reading } from '../query/read-sql.js';
 import { Sql } from '../query/sql.js';
@@ -15,7 +15,7 @@ import {
 } from '../query/write-sql.js';
 import type { ResultSource } from '../schema/result-source.js';
 import { columnOf, type SourceColumn } from '../schema/source.js';
-import type { Statement, StatementResult } from '../storage/statement.js';
+import { type Statement, statementOf, type StatementResult } from '../storage/statement.js';
 import { type Decode, listDecoder } from './decoding.js';
 
 type Request = Exclude<WriteRequest, RawRequest>;
@@ -77,21 +77,11 @@ export function write(
 ): Awaitable<WriteResult> {
   checkWritable(source);
   const values: unknown[] = [];
-  const { sql, binders, sources, untyped, decode } = source.engine.shapes.prepare(
-    request,
-    values,
-    compileWriting,
-  );
-  const statement: Statement = {
-    sql,
-    params: bind(binders, values),
-    kind: 'write',
-    sources,
-    untyped,
-  };
+  const writing = source.engine.shapes.prepare(request, values, compileWriting);
+  const statement = statementOf(writing, 'write', values);
   return andThen(executor.execute(statement), ({ changes, records: [record] }) => ({
     changes,
-    returned: record && decode(record),
+    returned: record && writing.decode(record),
     inserted: Boolean(record?.at(-1)),
   }));
 }

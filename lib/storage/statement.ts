@@ -1,4 +1,6 @@
 import type { Awaitable } from '../awaitable.js';
+import { bind } from '../query/compiler.js';
+import type { Reading } from '../query/read-sql.js';
 
 /** SQL with its values, on its way to the database. */
 export interface Statement {
@@ -35,6 +37,16 @@ export interface RecordStream {
   /** Says that the reader has stopped, and will probably not go on. */
   park(): void;
   close(): Awaitable<void>;
+}
+
+/** @internal Compiled SQL with the values of one call. */
+export function statementOf(
+  reading: Reading,
+  kind: Statement['kind'],
+  values: readonly unknown[],
+): Statement {
+  const { sql, binders, sources, untyped } = reading;
+  return { sql, params: bind(binders, values), kind, sources, untyped };
 }
 
 export function controlStatement(sql: string): Statement {

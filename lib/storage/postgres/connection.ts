@@ -70,7 +70,7 @@ export class PostgresConnection implements Connection {
     if (statement.kind === 'control') return this.#serial.run(() => this.#control(statement.sql));
     if (statement.sql.startsWith('COPY') && statement.bulk)
       return this.#serial.run(() => this.#copy(statement));
-    // One promise for the whole of the usual statement: each costs about 1% of a find.
+    // One promise for the whole of the usual statement, which is on the path of every find.
     return new Promise((resolve, reject) => {
       this.#serial.take(() =>
         this.#ask(statement, (error, answer) => {

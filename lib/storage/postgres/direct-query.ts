@@ -39,7 +39,7 @@ function wireValue(value: unknown): unknown {
 
 /**
  * One statement, through the interface by which pg takes cursors and streams. pg's own query asks the
- * server to describe the columns every time and copies each row; this saves about a tenth of a find.
+ * server to describe the columns every time and copies each row; this saves about a fifth of a find.
  */
 export class DirectQuery implements Answer {
   readonly text: string;

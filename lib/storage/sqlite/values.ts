@@ -150,7 +150,7 @@ function fractionsOf(scale: number): string[] {
 /**
  * A number that fits the column's places exactly, as nearly all do, is formatted directly. `String`
  * would leave each text in V8's cache of numbers, which makes the heap grow during a long stream,
- * and `toFixed` takes as long as the rest of a row, so small amounts are put together from parts.
+ * and `toFixed` is slow, so small amounts are put together from parts.
  */
 function decimalDecoder(type: DecimalType): Convert {
   const { scale } = type;
